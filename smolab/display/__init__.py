@@ -1,0 +1,31 @@
+"""Figures, tables and slider panels for the lectures: `import smolab.display as show`."""
+
+from smolab.display.controls import choice, slider, steps, toggle
+from smolab.display.diagrams import queue_diagram
+from smolab.display.figures import axes, bars, curves, label, legend, points
+from smolab.display.panels import panel
+from smolab.display.player import player
+from smolab.display.style import colour, style_of, use_style
+from smolab.display.tables import table
+from smolab.display.timeline import timelines
+
+__all__ = [
+    "axes",
+    "bars",
+    "choice",
+    "colour",
+    "curves",
+    "label",
+    "legend",
+    "panel",
+    "player",
+    "points",
+    "queue_diagram",
+    "slider",
+    "steps",
+    "style_of",
+    "table",
+    "timelines",
+    "toggle",
+    "use_style",
+]

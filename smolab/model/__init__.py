@@ -1,0 +1,1 @@
+"""What a system is: laws, classes, disciplines and queues. Frozen data, validated once."""

@@ -1,0 +1,65 @@
+"""From a tally's sums to the measures of a run."""
+
+import numpy as np
+
+from smolab.model.disciplines import AbsolutePriority
+from smolab.model.queue import Queue
+from smolab.simulation.estimates import Estimate, overridden, ratio, variance
+from smolab.simulation.tally import Tally
+
+
+def server_share(queue: Queue, tally: Tally) -> Estimate:
+    return ratio(tally.sums["served"], queue.servers * tally.durations)
+
+
+def measures(queue: Queue, tally: Tally, starved_line: int | None) -> dict[str, Estimate]:
+    """Every measure by name. The lines from `starved_line` down are overloaded.
+
+    The area under the number waiting is the sum of the waits, so time averages need no clock.
+    """
+    sums, admitted = tally.sums, tally.sums["admitted"]
+    sojourns = sums["wait"] + sums["served"]
+    wait = ratio(sums["wait"], admitted)
+    found = {
+        "wait": wait,
+        "wait_to_start": ratio(sums["start"], admitted),
+        "wait_interrupted": ratio(sums["wait"] - sums["start"], admitted),
+        "sojourn": ratio(sojourns, admitted),
+        "queue_length": ratio(sums["wait"], tally.durations),
+        "in_system": ratio(sojourns, tally.durations),
+        "load": server_share(queue, tally),
+        "loss": ratio(sums["blocked"] + sums["dropped"], admitted + sums["blocked"]),
+        "wait_variance": variance(ratio(sums["square"], admitted), wait),
+        "probability_of_waiting": ratio(sums["waited"], admitted),
+    }
+    return found if starved_line is None else _in_overload(found, queue, tally, starved_line)
+
+
+def _in_overload(
+    found: dict[str, Estimate], queue: Queue, tally: Tally, starved_line: int
+) -> dict[str, Estimate]:
+    ranks = np.array(queue.discipline.ranks(len(queue.classes)))
+    starved, never_served = ranks >= starved_line, ranks > starved_line
+    for name in ("wait", "wait_to_start", "sojourn", "queue_length", "in_system", "wait_variance"):
+        found[name] = overridden(found[name], starved, np.inf)
+    found["probability_of_waiting"] = overridden(found["probability_of_waiting"], starved, 1.0)
+
+    discipline = queue.discipline
+    can_pause = isinstance(discipline, AbsolutePriority) and discipline.interrupted != "drop"
+    paused = np.inf if can_pause else 0.0
+    found["wait_interrupted"] = overridden(found["wait_interrupted"], never_served, paused)
+
+    # The backlog stands in for the starved classes' arrivals, so those were not counted.
+    arrived = np.where(starved, queue.rates * tally.durations, tally.sums["admitted"])
+    found["loss"] = ratio(tally.sums["dropped"], arrived)
+
+    # A customer who repeats for ever brings more service than the run has time for.
+    load = found["load"]
+    if np.count_nonzero(ranks == starved_line) == 1:
+        above = load.weighted_sum(~starved)
+        line = ranks == starved_line
+        found["load"] = Estimate(
+            np.where(line, 1 - above.mean, load.mean),
+            np.where(line, -above.errors[:, None], load.errors),
+        )
+    return found

@@ -1,0 +1,15 @@
+"""Compiling every kernel ahead of its first use."""
+
+import warnings
+
+from smolab.model.errors import SimulationWarning
+from smolab.model.laws import Exponential
+from smolab.model.queue import CustomerClass, Queue
+from smolab.simulation.simulate import simulate
+
+
+def compile_kernels() -> None:
+    """Run each kernel on a few customers. It is quick once they are in the cache."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SimulationWarning)
+        simulate(Queue([CustomerClass(0.5, Exponential(1.0))]), customers=100, seed=0)

@@ -1,0 +1,137 @@
+"""Running the kernel: its memory, and the blocks of arrivals and variates that it asks for."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from smolab.model.disciplines import LIFO, AbsolutePriority, Discipline, RandomOrder
+from smolab.model.errors import ParameterError
+from smolab.model.law import Law
+from smolab.simulation import kernel
+from smolab.simulation.kernel import Records
+from smolab.simulation.streams import BLOCK, Arrivals, Draws, Purpose, generator
+
+MAX_PRESENT = 2**21  # more than the largest waiting room and the most servers together
+
+_INTERRUPTIONS = {
+    "resume": kernel.RESUME,
+    "repeat": kernel.REPEAT,
+    "resample": kernel.RESAMPLE,
+    "drop": kernel.DROP,
+}
+
+
+class TooManyPresentError(ParameterError):
+    """The station is out of memory. `line` is the longest line."""
+
+    def __init__(self, line: int) -> None:
+        super().__init__(
+            f"More than {MAX_PRESENT:,} customers were in the system at once, which is the "
+            "simulator's limit. Lower the load or the cv, or limit the waiting room."
+        )
+        self.line = line
+
+
+class Station:
+    """Servers and their lines, for one run.
+
+    `services` are the classes' laws, needed only to resample. The line `backlog_line`, if any,
+    never empties: it stands for an overloaded class without storing its endless queue.
+    """
+
+    def __init__(
+        self,
+        discipline: Discipline,
+        *,
+        classes: int,
+        servers: int,
+        waiting_room: int | None,
+        seed: int,
+        services: Sequence[Law] = (),
+        backlog_line: int | None = None,
+        trace: bool = False,
+    ) -> None:
+        order, interruption = kernel.OLDEST, kernel.NEVER
+        self._draws = Draws([])
+        if isinstance(discipline, LIFO):
+            order = kernel.NEWEST
+        elif isinstance(discipline, RandomOrder):
+            order = kernel.ANY
+            self._draws = Draws([generator(seed, Purpose.CHOICE).random])
+        elif isinstance(discipline, AbsolutePriority):
+            interruption = _INTERRUPTIONS[discipline.interrupted]
+        if interruption == kernel.RESAMPLE:
+            self._draws = Draws(
+                [
+                    partial(law.sample, generator(seed, Purpose.RESAMPLING, k))
+                    for k, law in enumerate(services)
+                ]
+            )
+        room = MAX_PRESENT if waiting_room is None else waiting_room
+        endless = -1 if backlog_line is None else backlog_line
+        self._rules = kernel.Rules(order, interruption, room, endless, trace)
+        self._line_of = np.array(discipline.ranks(classes), np.int64)
+        lines = self._line_of.max() + 1
+        self._state = np.zeros(1, kernel.STATE)
+        self._pool = np.zeros(0, kernel.CUSTOMER)
+        self._free = np.zeros(0, np.int64)
+        self._lines = np.zeros((lines, 0), np.int32)
+        self._heads, self._lengths, self._serving = np.zeros((3, lines), np.int64)
+        self._ends, self._slots = np.full(servers + 1, np.inf), np.zeros(servers, np.int64)
+        self._grow()
+
+    def _grow(self) -> None:
+        """Double the pool, which is full, and the rings with it."""
+        old = len(self._pool)
+        size = max(2 * old, 256)
+        if size > MAX_PRESENT:
+            raise TooManyPresentError(int(self._lengths.argmax()))
+        self._pool = np.concatenate([self._pool, np.zeros(size - old, kernel.CUSTOMER)])
+        self._free = np.arange(size - 1, -1, -1, dtype=np.int64)
+        self._state["free"] = size - old
+        lines = np.zeros((len(self._lines), size), np.int32)
+        for line, (head, length) in enumerate(zip(self._heads, self._lengths, strict=True)):
+            lines[line, :length] = np.roll(self._lines[line], -head)[:length]
+        self._lines, self._heads[:] = lines, 0
+
+    def departures(
+        self, arrivals: Iterable[Arrivals], backlog: Iterable[Arrivals] = ()
+    ) -> Iterator[Records]:
+        """Blocks of customers in the order that they leave. Each block reuses the last's array."""
+        state, out = self._state[0], np.zeros(BLOCK, kernel.CUSTOMER)
+        coming, waiting = iter(arrivals), iter(backlog)
+        block = backlog_block = nobody = Arrivals.blank(0)
+        while True:
+            need = kernel.advance(
+                self._rules,
+                self._line_of,
+                self._state,
+                self._pool,
+                self._free,
+                self._lines,
+                self._heads,
+                self._lengths,
+                self._serving,
+                self._ends,
+                self._slots,
+                block,
+                backlog_block,
+                self._draws.values,
+                self._draws.used,
+                out,
+            )
+            if need == kernel.NEED_ARRIVALS:
+                block = next(coming, nobody)
+                state["next_arrival"], state["closed"] = 0, block is nobody
+            elif need == kernel.NEED_BACKLOG:
+                backlog_block, state["next_backlog"] = next(waiting), 0
+            elif need == kernel.NEED_DRAWS:
+                self._draws.refill(state["spent_row"])
+            elif need == kernel.POOL_FULL:
+                self._grow()
+            else:
+                yield out[: state["written"]]
+                state["written"] = 0
+                if need == kernel.FINISHED:
+                    return

@@ -1,0 +1,121 @@
+"""Random streams: a generator for each class and purpose, and the classes' arrivals merged."""
+
+from collections.abc import Callable, Iterator, Sequence
+from enum import IntEnum
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from smolab.model.queue import CustomerClass
+from smolab.model.validation import FloatArray, IntArray, whole
+from smolab.simulation.compiling import kernel
+
+BLOCK = 8192  # customers; a block of each stage then stays in the processor's cache
+
+
+class Purpose(IntEnum):
+    """These numbers are part of what a seed means: add to them, and never change one."""
+
+    ARRIVALS = 0
+    SERVICE = 1
+    RESAMPLING = 2
+    CHOICE = 3
+
+
+class Arrivals(NamedTuple):
+    """Customers in order of arrival: when, of which class, and how much service each needs."""
+
+    times: FloatArray
+    classes: IntArray
+    works: FloatArray
+
+    @classmethod
+    def blank(cls, size: int) -> "Arrivals":
+        return cls(np.empty(size), np.empty(size, np.int64), np.empty(size))
+
+
+def checked_seed(seed: Any) -> int:
+    """The seed given, or for None a fresh one that is short enough to type back in."""
+    if seed is None:
+        return int(np.random.default_rng().integers(2**32))
+    return whole("seed", seed, 0, 2**128 - 1)
+
+
+def generator(seed: int, purpose: Purpose, index: int = 0) -> np.random.Generator:
+    sequence = np.random.SeedSequence(seed, spawn_key=(purpose, index))
+    return np.random.Generator(np.random.PCG64(sequence))
+
+
+class Draws:
+    """Rows of variates for a kernel to use up. Python draws a row again when it is spent."""
+
+    def __init__(self, samplers: Sequence[Callable[[int], FloatArray]]) -> None:
+        self._samplers = samplers
+        self.values = np.empty((len(samplers), BLOCK))
+        self.used = np.full(len(samplers), BLOCK, np.int64)
+
+    def refill(self, row: int) -> None:
+        self.values[row] = self._samplers[row](BLOCK)
+        self.used[row] = 0
+
+
+@kernel
+def _merge(
+    gaps: FloatArray,
+    works: FloatArray,
+    used: IntArray,
+    clocks: FloatArray,
+    rounding: FloatArray,
+    kinds: IntArray,
+    out: Arrivals,
+    filled: int,
+) -> tuple[int, int]:
+    """Fill `out` from `filled` on. Return how far it got, and the row that ran out, or −1."""
+    out_times, out_classes, out_works = out
+    for place in range(filled, len(out_times)):
+        row, earliest = 0, clocks[0]
+        for other in range(1, len(clocks)):
+            if clocks[other] < earliest:
+                row, earliest = other, clocks[other]
+        draw = used[row]
+        if draw == gaps.shape[1]:
+            return place, row
+        used[row] = draw + 1
+        out_times[place] = earliest
+        out_classes[place] = kinds[row]
+        out_works[place] = works[row, draw]
+        # Kahan's summation: regular flows that should coincide must not drift apart.
+        gap = gaps[row, draw] - rounding[row]
+        clocks[row] = earliest + gap
+        rounding[row] = (clocks[row] - earliest) - gap
+    return len(out_times), -1
+
+
+def merged_arrivals(
+    classes: Sequence[CustomerClass], kinds: Sequence[int], seed: int
+) -> Iterator[Arrivals]:
+    """The arrivals of `classes[k]` for k in `kinds`, without end, in one reused block.
+
+    A class's customers depend on the seed and on its place in `classes`, and on nothing else.
+    """
+    if not kinds:
+        return
+    flows = [(classes[k].interarrival, generator(seed, Purpose.ARRIVALS, k)) for k in kinds]
+    services = [(classes[k].service, generator(seed, Purpose.SERVICE, k)) for k in kinds]
+    clocks = np.array([law.sample(source, 1)[0] for law, source in flows])
+    rounding = np.zeros(len(kinds))
+    gaps = Draws([partial(law.sample, source) for law, source in flows])
+    works = Draws([partial(law.sample, source) for law, source in services])
+    block, numbers = Arrivals.blank(BLOCK), np.array(kinds, np.int64)
+    filled = 0
+    while True:
+        filled, spent = _merge(
+            gaps.values, works.values, gaps.used, clocks, rounding, numbers, block, filled
+        )
+        if spent < 0:
+            yield block
+            filled = 0
+        else:
+            gaps.refill(spent)
+            works.refill(spent)

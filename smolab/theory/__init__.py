@@ -1,0 +1,1 @@
+"""Formulas and numerical methods, one topic a file. `solve` picks among them."""
