@@ -96,14 +96,15 @@ class Canvas:
     """A figure of `rows` by `columns` axes that turns drawing functions into PNG pictures."""
 
     def __init__(self, rows: int, columns: int, height: float) -> None:
-        self._shape, self._height = (rows, columns), height
+        self.shape = rows, columns, height
+        self._height = height
         self._is_fresh_needed = True
         self.backgrounds_drawn = 0
 
     def _start_over(self) -> None:
         self.figure = Figure(figsize=(WIDTH, self._height), layout="constrained")
         self._agg = FigureCanvasAgg(self.figure)
-        self._axes = self.figure.subplots(*self._shape)
+        self._axes = self.figure.subplots(*self.shape[:2])
         self._plain_children = self.figure.get_children()
         self._described: object = None
         self._background: Any = None

@@ -65,7 +65,7 @@ class Panel:
         from IPython.display import Image, display
 
         # A mistake in the drawing function shows its traceback now, while its author is looking.
-        first = self.picture(expected=(ValueError, ConvergenceError))
+        first = self.first_picture = self.picture(expected=(ValueError, ConvergenceError))
         rows = []
         for name, control in self.controls.items():
             widget, self.watched[name] = control.build()

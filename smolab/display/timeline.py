@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from smolab.display.figures import axes, label, legend
 from smolab.display.style import GREY, INK, colour, plain
@@ -56,6 +57,7 @@ def _draw_rows(ax: Axes, schedule: "Schedule", until: float | None, end: float) 
     limits = {"xlim": (arrival.min() - margin, end + margin), "ylim": (len(rows) + 0.6, 0.4)}
     label(ax, y="customer" if len(rows) == len(schedule) else f"first {len(rows)} customers")
     ax.set(**limits)
+    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     ax.grid(False, axis="y")
 
 

@@ -114,6 +114,11 @@ class Queue:
         return np.array([c.service.mean for c in self.classes])
 
     @property
+    def loads(self) -> FloatArray:
+        """The work that each class brings in a unit of time, λb."""
+        return np.array([c.load for c in self.classes])
+
+    @property
     def load(self) -> float:
         """The work offered to each server in a unit of time. From 1 up, it is too much."""
         return math.fsum(c.load for c in self.classes) / self.servers

@@ -39,7 +39,7 @@ def with_interval(mean: float, half_width: float) -> str:
     if math.isinf(half_width) or not 1e-7 < half_width < 1e7:
         return f"{number(mean)} ± {half_width:.2g}"
     decimals = max(0, 1 - math.floor(math.log10(half_width)))
-    return f"{mean:.{decimals}f} ± {half_width:.{decimals}f}"
+    return f"{mean:z.{decimals}f} ± {half_width:.{decimals}f}"
 
 
 @dataclass(frozen=True)
@@ -78,21 +78,23 @@ class Cells:
         )
 
 
-class Tabular(ABC):
-    """A result that shows as a table in Jupyter and as text in a terminal."""
+class Shown(ABC):
+    """Shows as a table in Jupyter and as text in a terminal."""
 
     @abstractmethod
     def _cells(self) -> Cells: ...
-
-    @abstractmethod
-    def to_frame(self) -> "pd.DataFrame":
-        """The numbers, unrounded, as a pandas DataFrame."""
 
     def __repr__(self) -> str:
         return self._cells().text()
 
     def _repr_html_(self) -> str:
         return self._cells().html()
+
+
+class Tabular(Shown):
+    @abstractmethod
+    def to_frame(self) -> "pd.DataFrame":
+        """The numbers, unrounded, as a pandas DataFrame."""
 
 
 def frame(columns: dict[str, object], labels: Sequence[object], index: str) -> "pd.DataFrame":

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smolab.model.queue import FULL_LOAD, Queue
+from smolab.model.validation import IntArray
 from smolab.simulation.estimates import ratio
 from smolab.simulation.kernel import Records
 from smolab.simulation.measures import server_share
@@ -27,22 +28,29 @@ class Attempt(NamedTuple):
     doubts: tuple[str, ...] = ()
 
 
-def _ranks(queue: Queue) -> np.ndarray:
+def _ranks(queue: Queue) -> IntArray:
     return np.array(queue.discipline.ranks(len(queue.classes)))
 
 
 def _overloaded_by_loads(queue: Queue) -> int | None:
-    through = np.bincount(_ranks(queue), [c.load for c in queue.classes]).cumsum() / queue.servers
+    through = np.bincount(_ranks(queue), queue.loads).cumsum() / queue.servers
     if not queue.discipline.conserves_work:
         through = through[:1]  # only the top line is never interrupted
     return next((line for line, load in enumerate(through) if load >= FULL_LOAD), None)
 
 
 def _suspect(queue: Queue, tally: Tally, cleared: int, starved_line: int | None) -> int | None:
-    """The first line after `cleared` by which the servers' time seems to be used up."""
+    """The first line after `cleared` that uses up the servers' time, or waits for much of the run.
+
+    The second sign is for a line so far behind that it was served only when arrivals had stopped.
+    """
     ranks, share = _ranks(queue), server_share(queue, tally)
-    lines = range(cleared + 1, ranks.max() + 1 if starved_line is None else starved_line)
-    return next((i for i in lines if share.weighted_sum(ranks <= i).high >= FULL_LOAD), None)
+    waits = ratio(tally.sums["wait"], tally.sums["admitted"]).mean
+    is_stuck = waits > 0.01 * tally.durations.sum(axis=0)
+    for line in range(cleared + 1, ranks.max() + 1 if starved_line is None else starved_line):
+        if share.weighted_sum(ranks <= line).high >= FULL_LOAD or is_stuck[ranks == line].any():
+            return line
+    return None
 
 
 def settled_attempt(queue: Queue, attempt: Callable[[int | None], Attempt]) -> Attempt:

@@ -10,7 +10,6 @@ from smolab.model.queue import FULL_LOAD, Queue
 from smolab.model.results import Cells, Tabular, frame, number
 from smolab.model.validation import refuse
 from smolab.theory.no_priority import pollaczek_khinchine_wait
-from smolab.theory.work import moment_rates
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,7 +75,7 @@ def conservation_laws(queue: Queue) -> ConservationLaws:
     equal_means = np.allclose(means, means[0], rtol=1e-12, atol=0)
     return ConservationLaws(
         wait=queue.load * wait,
-        sojourn=queue.load * wait + float(moment_rates(queue.classes, 1) @ means),
+        sojourn=queue.load * wait + float(queue.loads @ means),
         queue_length=float(queue.rates.sum() * wait) if equal_means else None,
         broken=_broken_conditions(queue),
     )

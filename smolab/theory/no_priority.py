@@ -35,7 +35,7 @@ def solve_without_priority(queue: Queue) -> Solution:
         queue,
         f"the Pollaczek–Khinchine formula, {queue.discipline.label}",
         each * pollaczek_khinchine_wait(queue),
-        load=moment_rates(queue.classes, 1) / max(1, queue.load),
+        load=queue.loads / max(1, queue.load),
         wait_variance=each * wait_variance(queue),
         probability_of_waiting=each * min(1, queue.load),
     )

@@ -42,7 +42,7 @@ def solve_relative_priority(queue: Queue) -> Solution:
         queue,
         "Cobham's formula for relative priorities",
         relative_priority_waits(queue.classes),
-        load=carried_by_priority(moment_rates(queue.classes, 1)),
+        load=carried_by_priority(queue.loads),
         wait_variance=relative_priority_variances(queue.classes),
         probability_of_waiting=np.full(len(queue.classes), min(1.0, queue.load)),
     )
