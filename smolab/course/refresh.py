@@ -1,13 +1,18 @@
 """Running notebooks and storing their outputs: pictures and numbers, but no widgets."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError
 
-WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+from smolab.course.work_folder import MANIFEST, write_whole
+from smolab.display.panels import WIDGET_VIEW
+from smolab.model.errors import ParameterError
+
 CELL_SECONDS = 300
 
 # The same for every author, so that a notebook's header never shows whose machine ran it.
@@ -48,15 +53,55 @@ def strip(notebook: Any) -> None:
 
 
 def write(notebook: Any, path: Path) -> None:
-    """Replace the file in one step, so that an interruption cannot leave half a notebook."""
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
-    partial.replace(path)
+    write_whole(path, (nbformat.writes(notebook) + "\n").encode())
+
+
+def read(path: Path) -> Any:
+    try:
+        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise ParameterError(f"{path} is not a notebook: {error}") from None
 
 
 def refresh(path: Path) -> None:
     """Run the notebook and store its outputs. If a cell fails, the file is left as it was."""
-    notebook = nbformat.read(path, as_version=4)
-    execute(notebook, path.parent)
+    notebook = read(path)
+    try:
+        execute(notebook, path.parent)
+    except (CellExecutionError, CellTimeoutError) as error:
+        raise ParameterError(f"{path} was left as it was, since a cell failed.\n{error}") from None
     strip(notebook)
     write(notebook, path)
+    if path.resolve().parent.name == "solutions":
+        _remake_exercises(notebook, path.resolve())
+
+
+def _remake_exercises(solutions: Any, path: Path) -> None:
+    root = path.parents[1]
+    if (root / MANIFEST).exists():
+        print(f"exercises/{path.name} is a student's, in a work folder, and was left alone.")
+        return
+    try:
+        from smolab.course.student_version import has_answers, student_version
+    except ModuleNotFoundError as error:
+        raise ParameterError(
+            f"Making exercises needs {error.name}: install smolab[test]."
+        ) from None
+    target = root / "exercises" / path.name
+    if target.exists() and has_answers(read(target)):
+        raise ParameterError(f"{target} has answers in it. Move it away, and refresh again.")
+    write(student_version(solutions, path.stem), target)
+
+
+def refresh_all(paths: Sequence[Path]) -> None:
+    """Refresh `paths`, or with none, every lecture and solution under the current folder."""
+    everything = [
+        *sorted(Path("notebooks").glob("*.ipynb")),
+        *sorted(Path("solutions").glob("*.ipynb")),
+    ]
+    if not (paths or everything):
+        raise ParameterError("There are no notebooks here. Run this in the project's folder.")
+    prepare_kernels()
+    for path in paths or everything:
+        print(f"Running {path}", flush=True)
+        refresh(path)

@@ -1,0 +1,240 @@
+"""The kinds of answer that check themselves. None of their messages gives the answer away."""
+
+import copy
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smolab.course.reading import UnansweredError, WrongAnswerError, as_numbers, is_blank, shown
+from smolab.model.errors import ParameterError
+from smolab.model.validation import FloatArray
+
+# The most that rounding to three significant figures can cost: 1.005 becomes 1.00.
+THREE_FIGURES = 0.00503
+_REVERSED = "These are the right numbers, but the classes are reversed. Class 1 comes first."
+
+
+class Answer(ABC):
+    @abstractmethod
+    def check(self, answer: Any) -> None:
+        """Return if `answer` is right; raise WrongAnswerError or UnansweredError if not."""
+
+    @abstractmethod
+    def right_example(self) -> Any:
+        """For the tests: an answer that must pass."""
+
+    @abstractmethod
+    def wrong_examples(self) -> dict[str, Any]:
+        """For the tests: plausible answers that must fail, each under words of its message."""
+
+
+def _matches(answer: ArrayLike, value: ArrayLike, within: float) -> bool:
+    same_shape = np.shape(answer) == np.shape(value)
+    return same_shape and bool(np.isclose(answer, value, rtol=within, atol=1e-14).all())
+
+
+@dataclass(frozen=True)
+class Numbers(Answer):
+    """A number, or a list of them, right to a relative error of `within` (0 for whole numbers).
+
+    `mistakes` maps a sentence to the value that the mistake in it would give. An infinite `value`
+    is taken for a variant gone wrong, unless `may_be_infinite`.
+    """
+
+    value: ArrayLike
+    mistakes: Mapping[str, ArrayLike] = field(default_factory=dict)
+    within: float = THREE_FIGURES
+    may_be_infinite: bool = False
+
+    def __post_init__(self) -> None:
+        if np.isnan(self.value).any() or (np.isinf(self.value).any() and not self.may_be_infinite):
+            raise ValueError(f"This variant's answer is {self.value!r}. Is its system stable?")
+
+    def check(self, answer: Any) -> None:
+        numbers = as_numbers(answer, np.shape(self.value))
+        if not _matches(numbers, self.value, self.within):
+            raise WrongAnswerError(self._diagnosis(numbers))
+
+    def _diagnosis(self, numbers: FloatArray) -> str:
+        for sentence, mistaken in self.mistakes.items():
+            if _matches(numbers, mistaken, self.within):
+                return sentence
+        if numbers.ndim == 1 and _matches(numbers[::-1], self.value, self.within):
+            return _REVERSED
+        if _matches(numbers / 100, self.value, self.within):
+            return "This looks like a percentage. Give a fraction: 0.25, not 25."
+        if self.within == THREE_FIGURES and _matches(numbers, self.value, 0.03):
+            return "Close, but not to three figures. Keep more digits in the steps along the way."
+        if self.within > THREE_FIGURES and _matches(numbers, self.value, 3 * self.within):
+            return "Close, but not close enough. If it is from a simulation, run it for longer."
+        right = np.isclose(numbers, self.value, rtol=self.within, atol=1e-14)
+        if numbers.ndim == 1 and right.any():
+            places = ", ".join(map(str, np.flatnonzero(~right) + 1))
+            return f"Some entries are right. Look again at entry {places}, counting from 1."
+        return "This is not it. Go over your steps, or open the hint."
+
+    def right_example(self) -> Any:
+        if self.within == 0:
+            return self.value
+        return np.vectorize(lambda x: float(f"{x:.3g}"))(self.value).tolist()
+
+    def wrong_examples(self) -> dict[str, Any]:
+        return dict(self.mistakes)
+
+
+@dataclass(frozen=True)
+class Choice(Answer):
+    """One of a few words or letters. `others` maps each wrong one to a sentence about it."""
+
+    value: str
+    others: Mapping[str, str]
+
+    def check(self, answer: Any) -> None:
+        if is_blank(answer):
+            raise UnansweredError
+        word = _word(answer)
+        if word != _word(self.value):
+            options = ", ".join(map(repr, sorted([self.value, *self.others])))
+            sentences = {_word(other): sentence for other, sentence in self.others.items()}
+            raise WrongAnswerError(sentences.get(word, f"This should be one of {options}."))
+
+    def right_example(self) -> Any:
+        return self.value
+
+    def wrong_examples(self) -> dict[str, Any]:
+        return {sentence: other for other, sentence in self.others.items()}
+
+
+def _word(answer: object) -> str:
+    # A Russian keyboard has its own а, с and е, which look just like the Latin ones.
+    return str(answer).strip().casefold().translate(str.maketrans("асе", "ace"))
+
+
+@dataclass(frozen=True)
+class Claim(Answer):
+    """True or false, with the letter of its reason: `(False, "c")`.
+
+    `nudge` is said whichever half is wrong, so that the message does not settle the other half.
+    """
+
+    truth: bool
+    reason: str
+    nudge: str
+
+    def check(self, answer: Any) -> None:
+        if is_blank(answer):
+            raise UnansweredError
+        is_pair = isinstance(answer, list | tuple) and len(answer) == 2
+        if not is_pair or _word(answer[0]) not in ("true", "false"):
+            raise WrongAnswerError('Give True or False and a reason\'s letter, as in (True, "z").')
+        if (_word(answer[0]), _word(answer[1])) != (_word(self.truth), self.reason):
+            raise WrongAnswerError(f"The verdict or the reason is not right. {self.nudge}")
+
+    def right_example(self) -> Any:
+        return self.truth, self.reason
+
+    def wrong_examples(self) -> dict[str, Any]:
+        return {self.nudge: (not self.truth, self.reason), "the reason": (self.truth, "z")}
+
+
+class _Failure(NamedTuple):
+    arguments: tuple[Any, ...]
+    what_happened: str
+
+
+@dataclass(frozen=True)
+class Function(Answer):
+    """A function that must agree with `reference` on every tuple of arguments in `cases`.
+
+    Put the simplest cases first: the first that fails is shown. `mistakes` maps a sentence to a
+    function with that mistake in it.
+    """
+
+    reference: Callable[..., Any]
+    cases: Sequence[tuple[Any, ...]]
+    mistakes: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    within: float = THREE_FIGURES
+
+    def check(self, answer: Any) -> None:
+        if is_blank(answer):
+            raise UnansweredError
+        if not callable(answer):
+            raise WrongAnswerError("This should be a function. Pass its name, without brackets.")
+        failure = self._first_failure(answer, self.reference)
+        if failure is None:
+            return
+        names = inspect.signature(self.reference).parameters
+        call = ", ".join(f"{n}={shown(v)}" for n, v in zip(names, failure.arguments, strict=False))
+        known = (s for s, wrong in self.mistakes.items() if not self._first_failure(answer, wrong))
+        raise WrongAnswerError(f"With {call} {failure.what_happened} {next(known, '')}".strip())
+
+    def _first_failure(self, function: Any, model: Callable[..., Any]) -> _Failure | None:
+        results = [_call(function, arguments) for arguments in self.cases]
+        if all(is_blank(r) or isinstance(r, NotImplementedError) for r in results):
+            raise UnansweredError
+        for arguments, result in zip(self.cases, results, strict=True):
+            expected = _call(model, arguments)
+            if isinstance(expected, Exception):
+                if model is self.reference:
+                    raise expected
+                continue  # a mistaken function may itself fail, which tells nothing
+            if isinstance(result, Exception):
+                return _Failure(arguments, f"your function raises {result!r}.")
+            try:
+                if _matches(as_numbers(result, np.shape(expected)), expected, self.within):
+                    continue
+                more = "which is not right."
+            except WrongAnswerError as error:
+                more = f"which will not do. {error}"
+            except UnansweredError:
+                more = "so a `return` is missing."
+            return _Failure(arguments, f"your function gives {shown(result)}, {more}")
+        return None
+
+    def right_example(self) -> Any:
+        return self.reference
+
+    def wrong_examples(self) -> dict[str, Any]:
+        return dict(self.mistakes)
+
+
+def _call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """The result, or the exception. The arguments are copies, in case the function alters them."""
+    try:
+        with np.errstate(all="ignore"):
+            return function(*copy.deepcopy(arguments))
+    except Exception as error:
+        return error
+
+
+@dataclass(frozen=True)
+class Design(Answer):
+    """Any numbers, in the shape of `example`, that meet a requirement.
+
+    `objection` says in a sentence how a design falls short, or returns None. `example` is one that
+    passes, and `near_misses` maps words of an objection to a plausible design that earns it.
+    """
+
+    objection: Callable[[Any], str | None]
+    example: ArrayLike
+    near_misses: Mapping[str, ArrayLike]
+
+    def check(self, answer: Any) -> None:
+        numbers = as_numbers(answer, np.shape(self.example))
+        try:
+            sentence = self.objection(numbers if numbers.ndim else float(numbers))
+        except ParameterError as error:
+            sentence = str(error)
+        if sentence is not None:
+            raise WrongAnswerError(sentence)
+
+    def right_example(self) -> Any:
+        return self.example
+
+    def wrong_examples(self) -> dict[str, Any]:
+        return dict(self.near_misses)
