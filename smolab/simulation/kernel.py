@@ -19,6 +19,8 @@ Records = NDArray[Any]
 # Times this close, relatively, are one instant: 0.1 + 0.2 is 0.3.
 SAME_INSTANT = 2.0**-47
 
+UNLIMITED = 2**62
+
 OLDEST, NEWEST, ANY = range(3)
 NEVER, RESUME, REPEAT, RESAMPLE, DROP = range(5)
 SERVED, BLOCKED, DROPPED, PAUSED = range(4)
@@ -54,46 +56,56 @@ class Rules(NamedTuple):
 
 
 @helper
-def _sift_up(ends: FloatArray, slots: IntArray, place: int, end: float, slot: int) -> None:
-    while place > 0 and ends[(place - 1) >> 1] > end:
-        parent = (place - 1) >> 1
-        ends[place], slots[place] = ends[parent], slots[parent]
-        place = parent
-    ends[place], slots[place] = end, slot
+def _set_end(ends: FloatArray, server: int, end: float) -> None:
+    """Update the tournament of the servers' ends of service, whose root, node 1, is the earliest.
+
+    A heap does less work, but its branches cannot be predicted, and that costs more.
+    """
+    node = len(ends) // 2 + server
+    ends[node] = end
+    while node > 1:
+        rival = ends[node ^ 1]
+        end = rival if rival < end else end
+        node >>= 1
+        ends[node] = end
 
 
 @helper
-def _unheap(ends: FloatArray, slots: IntArray, place: int, last: int) -> None:
-    """Take entry `place` out of the heap of services in progress, whose last entry is `last`."""
-    end, slot = ends[last], slots[last]
-    ends[last] = np.inf
-    if place < last:
-        child = 2 * place + 1
-        while child < last:
-            child += ends[child + 1] < ends[child]
-            ends[place], slots[place] = ends[child], slots[child]
-            place, child = child, 2 * child + 1
-        _sift_up(ends, slots, place, end, slot)
+def _first_to_end(ends: FloatArray) -> int:
+    node, leaves = 1, len(ends) // 2
+    while node < leaves:
+        node = 2 * node + (ends[2 * node + 1] < ends[2 * node])
+    return node - leaves
+
+
+@helper
+def _first_waiting(lengths: IntArray) -> int:
+    """The first line that is not empty, found without a branch to mispredict."""
+    line, all_empty = 0, True
+    for other in range(len(lengths) - 1):
+        all_empty &= lengths[other] == 0
+        line += all_empty
+    return line
 
 
 @helper
 def _victim(pool: Records, slots: IntArray, line_of: IntArray, line: int) -> int:
-    """The place in the heap of the latest arrival among those in service from `line`."""
-    place, latest = -1, -1
+    """The server that has the latest arrival among those in service from `line`."""
+    server, latest = -1, -1
     for other in range(len(slots)):
         customer = pool[slots[other]]
         if line_of[customer.kind] == line and customer.number > latest:
-            place, latest = other, customer.number
-    return place
+            server, latest = other, customer.number
+    return server
 
 
 @helper
-def _admit(pool: Records, free: IntArray, state: Any, kind: int, work: float) -> int:
+def _admit(pool: Records, free: IntArray, state: Any, time: float, kind: int, work: float) -> int:
     state.free -= 1
     slot = free[state.free]
     customer = pool[slot]
     customer.number, customer.kind, customer.work = state.arrived, kind, work
-    customer.arrival = customer.since = state.now
+    customer.arrival = customer.since = time
     customer.start, customer.wait, customer.served = -1.0, 0.0, 0.0
     state.arrived += 1
     state.waiting += 1
@@ -102,8 +114,11 @@ def _admit(pool: Records, free: IntArray, state: Any, kind: int, work: float) ->
 
 @helper
 def _write(pool: Records, free: IntArray, state: Any, out: Records, slot: int, fate: int) -> None:
-    pool[slot].fate, pool[slot].until = fate, state.now
-    out[state.written] = pool[slot]
+    # Field by field: a copy in one piece would stall on the fields that were just written.
+    old, new = pool[slot], out[state.written]
+    new.number, new.kind, new.fate, new.until = old.number, old.kind, fate, state.now
+    new.arrival, new.start, new.since = old.arrival, old.start, old.since
+    new.wait, new.served = old.wait, old.served
     state.written += 1
     if fate != PAUSED:
         free[state.free] = slot
@@ -121,8 +136,9 @@ def advance(
     heads: IntArray,
     lengths: IntArray,
     serving: IntArray,  # how many of each line are in service
-    ends: FloatArray,  # with `slots`, a heap of the services in progress; inf beyond them
-    slots: IntArray,
+    ends: FloatArray,  # a tournament of the ends of service; inf for the idle
+    slots: IntArray,  # whom each server has
+    idle: IntArray,  # from `state.busy` on, the idle servers
     arrivals: Arrivals,
     backlog: Arrivals,
     draws: FloatArray,
@@ -134,17 +150,20 @@ def advance(
     servers, ring = len(slots), lines.shape[1] - 1
     times, kinds, works = arrivals
     backlog_kinds, backlog_works = backlog.classes, backlog.works
+    arrivals_only_wait = rules.interruption == NEVER and rules.room == UNLIMITED
     while True:
         instant = state.now * (1 + SAME_INSTANT)
 
-        while ends[0] <= instant:
+        while ends[1] <= instant:
             if state.written == len(out):
                 return OUTPUT_FULL
-            slot = slots[0]
+            server = _first_to_end(ends)
+            slot = slots[server]
             pool[slot].served += pool[slot].work
             serving[line_of[pool[slot].kind]] -= 1
             state.busy -= 1
-            _unheap(ends, slots, 0, state.busy)
+            idle[state.busy] = server
+            _set_end(ends, server, np.inf)
             _write(pool, free, state, out, slot, SERVED)
 
         while True:
@@ -154,9 +173,10 @@ def advance(
             if i < len(times) and times[i] <= instant:
                 if state.free == 0:
                     return POOL_FULL
-                state.now = max(state.now, times[i])
                 state.next_arrival += 1
-                kind, work = kinds[i], works[i]
+                time, kind, work = times[i], kinds[i], works[i]
+                if time * (1 + SAME_INSTANT) >= state.now:
+                    state.now = time  # unlike a departure's time, this one has not drifted
             elif rules.backlog_line >= 0 and lengths[rules.backlog_line] == 0:
                 i = state.next_backlog
                 if i == len(backlog_kinds):
@@ -164,19 +184,17 @@ def advance(
                 if state.free == 0:
                     return POOL_FULL
                 state.next_backlog += 1
-                kind, work = backlog_kinds[i], backlog_works[i]
+                time, kind, work = state.now, backlog_kinds[i], backlog_works[i]
             else:
                 break
             line = line_of[kind]
             lines[line, (heads[line] + lengths[line]) & ring] = _admit(
-                pool, free, state, kind, work
+                pool, free, state, time, kind, work
             )
             lengths[line] += 1
 
         while state.waiting > 0 and (state.busy < servers or rules.interruption != NEVER):
-            line = 0
-            while lengths[line] == 0:
-                line += 1
+            line = _first_waiting(lengths)
 
             if state.busy == servers:
                 lowest = len(serving) - 1
@@ -186,11 +204,11 @@ def advance(
                     break
                 if state.written == len(out):
                     return OUTPUT_FULL
-                place = _victim(pool, slots, line_of, lowest)
-                slot = slots[place]
+                server = _victim(pool, slots, line_of, lowest)
+                slot = slots[server]
                 customer = pool[slot]
                 if rules.interruption == RESUME:
-                    customer.work = ends[place] - state.now
+                    customer.work = ends[len(ends) // 2 + server] - state.now
                 elif rules.interruption == RESAMPLE:
                     if used[customer.kind] == draws.shape[1]:
                         state.spent_row = customer.kind
@@ -200,7 +218,7 @@ def advance(
                 customer.served += state.now - customer.since
                 serving[lowest] -= 1
                 state.busy -= 1
-                _unheap(ends, slots, place, state.busy)
+                idle[state.busy] = server
                 if rules.interruption == DROP:
                     _write(pool, free, state, out, slot, DROPPED)
                 else:
@@ -233,13 +251,15 @@ def advance(
             customer.since = state.now
             if customer.start < 0:
                 customer.start = state.now
-            _sift_up(ends, slots, state.busy, state.now + customer.work, slot)
+            server = idle[state.busy]
+            slots[server] = slot
+            _set_end(ends, server, state.now + customer.work)
             state.busy += 1
             serving[line] += 1
 
         # Only those who began to wait at this instant can be turned away, lowest priority first.
         line = len(lengths) - 1
-        while state.waiting > rules.room and ends[0] > instant:
+        while state.waiting > rules.room and ends[1] > instant:
             if state.written == len(out):
                 return OUTPUT_FULL
             first = lines[line, heads[line]]
@@ -258,8 +278,11 @@ def advance(
 
         if rules.backlog_line >= 0 and lengths[rules.backlog_line] == 0:
             continue
+        if state.busy == servers and arrivals_only_wait:
+            state.now = ends[1]  # those who come before then can join when it is reached
+            continue
         coming = times[state.next_arrival] if state.next_arrival < len(times) else np.inf
         # A departure within rounding of an arrival takes the arrival's time, which has not drifted.
-        state.now = coming if coming <= ends[0] * (1 + SAME_INSTANT) else ends[0]
+        state.now = coming if coming <= ends[1] * (1 + SAME_INSTANT) else ends[1]
         if state.now == np.inf:
             return FINISHED

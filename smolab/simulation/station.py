@@ -9,6 +9,7 @@ from smolab.model.disciplines import LIFO, AbsolutePriority, Discipline, RandomO
 from smolab.model.errors import ParameterError
 from smolab.model.law import Law
 from smolab.simulation import kernel
+from smolab.simulation.in_order import served_in_order
 from smolab.simulation.kernel import Records
 from smolab.simulation.streams import BLOCK, Arrivals, Draws, Purpose, generator
 
@@ -68,7 +69,7 @@ class Station:
                     for k, law in enumerate(services)
                 ]
             )
-        room = MAX_PRESENT if waiting_room is None else waiting_room
+        room = kernel.UNLIMITED if waiting_room is None else waiting_room
         endless = -1 if backlog_line is None else backlog_line
         self._rules = kernel.Rules(order, interruption, room, endless, trace)
         self._line_of = np.array(discipline.ranks(classes), np.int64)
@@ -78,7 +79,9 @@ class Station:
         self._free = np.zeros(0, np.int64)
         self._lines = np.zeros((lines, 0), np.int32)
         self._heads, self._lengths, self._serving = np.zeros((3, lines), np.int64)
-        self._ends, self._slots = np.full(servers + 1, np.inf), np.zeros(servers, np.int64)
+        leaves = 1 << (servers - 1).bit_length()
+        self._ends = np.full(2 * leaves, np.inf)
+        self._slots, self._idle = np.zeros(servers, np.int64), np.arange(servers, dtype=np.int64)
         self._grow()
 
     def _grow(self) -> None:
@@ -98,7 +101,17 @@ class Station:
     def departures(
         self, arrivals: Iterable[Arrivals], backlog: Iterable[Arrivals] = ()
     ) -> Iterator[Records]:
-        """Blocks of customers in the order that they leave. Each block reuses the last's array."""
+        """Blocks of customers who have left. Each block reuses the last one's array."""
+        plain_fifo = kernel.Rules(
+            kernel.OLDEST, kernel.NEVER, kernel.UNLIMITED, -1, self._rules.trace
+        )
+        if self._rules == plain_fifo and len(self._lines) == 1:
+            return served_in_order(arrivals, servers=len(self._slots))
+        return self._by_events(arrivals, backlog)
+
+    def _by_events(
+        self, arrivals: Iterable[Arrivals], backlog: Iterable[Arrivals]
+    ) -> Iterator[Records]:
         state, out = self._state[0], np.zeros(BLOCK, kernel.CUSTOMER)
         coming, waiting = iter(arrivals), iter(backlog)
         block = backlog_block = nobody = Arrivals.blank(0)
@@ -115,6 +128,7 @@ class Station:
                 self._serving,
                 self._ends,
                 self._slots,
+                self._idle,
                 block,
                 backlog_block,
                 self._draws.values,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from smolab.model.law import Law
 from smolab.model.queue import CustomerClass
 from smolab.model.validation import FloatArray, IntArray, whole
 from smolab.simulation.compiling import kernel
@@ -61,12 +62,37 @@ class Draws:
 
 
 @kernel
+def _accumulate(gaps: FloatArray, clock: FloatArray) -> None:
+    """Turn gaps into times, in place. `clock` is the sum so far, and what rounding took from it.
+
+    Regular flows that should coincide must not drift apart, so the rounding is added back.
+    """
+    total, lost = clock[0], clock[1]
+    for i in range(len(gaps)):
+        following = total + gaps[i]
+        taken = following - total
+        lost += (total - (following - taken)) + (gaps[i] - taken)
+        total = following
+        gaps[i] = total + lost
+    clock[0], clock[1] = total, lost
+
+
+def _arrival_times(law: Law, source: np.random.Generator) -> Callable[[int], FloatArray]:
+    clock = np.zeros(2)
+
+    def draw(size: int) -> FloatArray:
+        times = law.sample(source, size)
+        _accumulate(times, clock)
+        return times
+
+    return draw
+
+
+@kernel
 def _merge(
-    gaps: FloatArray,
+    times: FloatArray,
     works: FloatArray,
     used: IntArray,
-    clocks: FloatArray,
-    rounding: FloatArray,
     kinds: IntArray,
     out: Arrivals,
     filled: int,
@@ -74,21 +100,17 @@ def _merge(
     """Fill `out` from `filled` on. Return how far it got, and the row that ran out, or −1."""
     out_times, out_classes, out_works = out
     for place in range(filled, len(out_times)):
-        row, earliest = 0, clocks[0]
-        for other in range(1, len(clocks)):
-            if clocks[other] < earliest:
-                row, earliest = other, clocks[other]
-        draw = used[row]
-        if draw == gaps.shape[1]:
-            return place, row
-        used[row] = draw + 1
+        row, earliest = 0, times[0, np.uint64(used[0])]
+        for other in range(1, len(used)):
+            time = times[other, np.uint64(used[other])]
+            row += (other - row) * (time < earliest)
+            earliest = min(earliest, time)
         out_times[place] = earliest
         out_classes[place] = kinds[row]
-        out_works[place] = works[row, draw]
-        # Kahan's summation: regular flows that should coincide must not drift apart.
-        gap = gaps[row, draw] - rounding[row]
-        clocks[row] = earliest + gap
-        rounding[row] = (clocks[row] - earliest) - gap
+        out_works[place] = works[row, used[row]]
+        used[row] += 1
+        if used[row] == times.shape[1]:
+            return place + 1, row
     return len(out_times), -1
 
 
@@ -99,23 +121,25 @@ def merged_arrivals(
 
     A class's customers depend on the seed and on its place in `classes`, and on nothing else.
     """
-    if not kinds:
-        return
-    flows = [(classes[k].interarrival, generator(seed, Purpose.ARRIVALS, k)) for k in kinds]
-    services = [(classes[k].service, generator(seed, Purpose.SERVICE, k)) for k in kinds]
-    clocks = np.array([law.sample(source, 1)[0] for law, source in flows])
-    rounding = np.zeros(len(kinds))
-    gaps = Draws([partial(law.sample, source) for law, source in flows])
-    works = Draws([partial(law.sample, source) for law, source in services])
+    clocks = [
+        _arrival_times(classes[k].interarrival, generator(seed, Purpose.ARRIVALS, k)) for k in kinds
+    ]
+    services = [
+        partial(classes[k].service.sample, generator(seed, Purpose.SERVICE, k)) for k in kinds
+    ]
     block, numbers = Arrivals.blank(BLOCK), np.array(kinds, np.int64)
-    filled = 0
-    while True:
-        filled, spent = _merge(
-            gaps.values, works.values, gaps.used, clocks, rounding, numbers, block, filled
-        )
-        if spent < 0:
+    if len(kinds) == 1:
+        block.classes[:] = numbers
+        while True:
+            yield Arrivals(clocks[0](BLOCK), block.classes, services[0](BLOCK))
+    times, works = Draws(clocks), Draws(services)
+    filled, spent = 0, list(range(len(kinds)))
+    while kinds:
+        for row in spent:
+            times.refill(row)
+            works.refill(row)
+        filled, row = _merge(times.values, works.values, times.used, numbers, block, filled)
+        spent = [row] if row >= 0 else []
+        if row < 0:
             yield block
             filled = 0
-        else:
-            gaps.refill(spent)
-            works.refill(spent)

@@ -4,7 +4,7 @@ import numpy as np
 
 from smolab.model.validation import FloatArray, IntArray
 from smolab.simulation.compiling import kernel
-from smolab.simulation.kernel import BLOCKED, PAUSED, SERVED, Records
+from smolab.simulation.kernel import BLOCKED, PAUSED, SAME_INSTANT, SERVED, Records
 
 FINE_BATCHES = 320
 
@@ -60,7 +60,7 @@ def _add(
         wait = customer.wait
         total.admitted += 1
         total.dropped += customer.fate != SERVED
-        total.waited += wait > 0
+        total.waited += wait > customer.arrival * SAME_INSTANT
         total.wait += wait
         total.square += wait * wait
         total.start += customer.start - customer.arrival

@@ -131,6 +131,15 @@ def test_a_renewal_flow():
     assert_covers(sl.simulate(sl.Queue([regular]), seed=1).wait, root / (1 - root))
 
 
+@pytest.mark.parametrize("discipline", [sl.FIFO(), sl.LIFO()], ids=repr)
+def test_arrivals_within_rounding_of_each_other_do_not_count_as_waiting(discipline):
+    gaps = sl.Gamma(2, cv=4)  # a fifth of these gaps are below the clock's resolution
+    root = optimize.brentq(lambda x: (1 + 32 * (1 - x)) ** (-1 / 16) - x, 0, 0.999)
+    bursts = sl.CustomerClass(interarrival=gaps, service=sl.Exponential(1))
+    run = sl.simulate(sl.Queue([bursts], discipline), seed=1)
+    assert_covers(run.probability_of_waiting, root)
+
+
 def test_regular_flows_keep_in_step_for_a_million_customers():
     def regular(gap, service):
         return sl.CustomerClass(

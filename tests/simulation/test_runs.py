@@ -155,7 +155,7 @@ def test_memory_does_not_grow_with_the_run(load):
 def test_a_line_that_outgrows_memory(monkeypatch):
     monkeypatch.setattr(station, "MAX_PRESENT", 512)
     with pytest.raises(ValueError, match="More than 512 customers"):
-        sl.simulate(mm1(0.9999), seed=1)
+        sl.simulate(mm1(0.9999, discipline=sl.LIFO()), seed=1)
     classes = [sl.CustomerClass(0.3, sl.Deterministic(b)) for b in (1, 5, 1)]
     run = sl.simulate(sl.Queue(classes, sl.AbsolutePriority("repeat")), 200_000, seed=1)
     assert_covers(run.wait, [0.3 / 1.4, np.inf, np.inf])
