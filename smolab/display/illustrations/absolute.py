@@ -1,10 +1,12 @@
 """Pictures for absolute priorities: the two parts of a wait, and the fates of the interrupted."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
 
 from smolab.display.figures import axes, bars, legend
 from smolab.display.style import GREY, colour, plain, style_of
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 
 _PALE = 0.35  # the opacity of a wait to start
 _INTERRUPTED: dict[str, Any] = {"facecolor": "white", "hatch": "///"}
+_CIRCLE = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": "none"}
 _OTHER_FATES = {
     "repeat": {"color": "#882255", "linestyle": "-"},
     "resample": {"color": "#999933", "linestyle": "--"},
@@ -28,6 +31,14 @@ def fate_style(fate: Interrupted) -> dict[str, Any]:
     return style_of(AbsolutePriority(fate)) | _OTHER_FATES.get(fate, {}) | {"label": fate}
 
 
+def demand_bars(ax: Axes, fates: Sequence[Interrupted], demands: ArrayLike) -> None:
+    """A bar for each fate, against a band that marks overload."""
+    top = 1.5
+    bars(ax, fates, demands, top, color=[fate_style(fate)["color"] for fate in fates])
+    ax.axhspan(1, top, color="mistyrose", zorder=0)
+    ax.text(0.02, 0.97, "overload", transform=ax.transAxes, va="top")
+
+
 def one_stay(schedule: "Schedule", customer: int, unit: str) -> None:
     """One customer's stay cut into its parts, under what the server was doing. Index from 0."""
     stints, shade = schedule.stints, colour(schedule.classes[customer])
@@ -36,7 +47,7 @@ def one_stay(schedule: "Schedule", customer: int, unit: str) -> None:
     for who, since, until in zip(*stints, strict=True):
         kind = schedule.classes[who]
         ax.barh(1, until - since, 0.6, since, color=colour(kind), edgecolor="white")
-        ax.text((since + until) / 2, 1, str(who + 1), ha="center", va="center", color="white")
+        ax.text((since + until) / 2, 1, str(who + 1), ha="center", va="center", bbox=_CIRCLE)
 
     own = stints.customer == customer
     starts, ends = stints.start[own], stints.end[own]
