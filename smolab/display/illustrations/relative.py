@@ -40,7 +40,9 @@ def parts_of_a_wait(schedule: "Schedule", customer: int, unit: str) -> None:
     margin = 0.06 * (began - came) or 1
     ax.set(xlim=(came - margin, began + margin), ylim=(2.55, -0.55))
     ax.grid(False, axis="y")
-    key = [Patch(color=colour(k), label=plain(name)) for k, name in enumerate(schedule.labels)]
+    # A class's number in the key would be taken for a customer's number in a circle.
+    names = [plain(name).lstrip("0123456789 ") for name in schedule.labels]
+    key = [Patch(color=colour(k), label=name) for k, name in enumerate(names)]
     legend(ax, handles=key)
 
 
@@ -51,6 +53,12 @@ def by_class_number(ax: Axes, priority: FloatArray, fifo: FloatArray) -> None:
     ax.plot(numbers, fifo, **style_of(FIFO()))
     ax.scatter(numbers, priority, 110, [colour(k) for k in range(len(numbers))], zorder=3)
     label(ax, "class number k", xticks=numbers, xlim=(0.6, len(numbers) + 0.4))
+
+
+def loads_to_plot(limits: FloatArray) -> FloatArray:
+    """Offered loads to just past the last of `limits`, dense below each, where a wait is steep."""
+    near = np.outer(limits, 1 - np.append([0, 1e-5, 1e-3], np.geomspace(0.004, 0.3, 18)))
+    return np.union1d(np.linspace(0.02, 1.1 * limits.max(), 60), near)
 
 
 def starvation_marks(ax: Axes, limits: FloatArray) -> None:
