@@ -13,7 +13,6 @@ dependencies:
   - numba>=0.61
   - numpy>=2.0
   - pandas>=2.2
-  - pillow>=10.0
   - scipy>=1.15
   - tqdm>=4.66
   - pip

@@ -21,7 +21,8 @@ def row(name: str, queue: sl.Queue, customers: int) -> list[str]:
         covered.append(run.wait.covers(truth))
         warned.append(bool(run.warnings))
     shares = ", ".join(f"{share:.1%}" for share in np.mean(covered, axis=0))
-    return [name, f"{customers:,}", shares, f"{np.mean(warned):.0%}"]
+    silent = (~np.array(covered) & ~np.array(warned)[:, None]).mean(axis=0).max()
+    return [name, f"{customers:,}", shares, f"{np.mean(warned):.0%}", f"{silent:.1%}"]
 
 
 def main() -> None:
@@ -30,9 +31,10 @@ def main() -> None:
         "relative, cv 1": three_classes(1, sl.RelativePriority()),
         "FIFO, cv 2": three_classes(2, sl.FIFO()),
     }
-    sizes = (10_000, 30_000, 100_000, 300_000, 1_000_000)
+    sizes = (10_000, 100_000, 300_000, 1_000_000)
     rows = (row(name, queue, size) for name, queue in systems.items() for size in sizes)
-    print_table(["load 0.9", "customers", "coverage by class", "runs warned as too short"], rows)
+    header = ["load 0.9", "customers", "coverage by class", "runs warned", "missed with no warning"]
+    print_table(header, rows)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,8 @@ import resource, sys
 import smolab as sl
 from benchmarks.workloads import WORKLOADS
 sl.simulate(WORKLOADS["relative"].queue.at_load({load}), {customers}, seed=1)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_megabyte)
 """
 
 

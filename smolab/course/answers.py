@@ -5,7 +5,7 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -142,11 +142,6 @@ class Claim(Answer):
         return {self.nudge: (not self.truth, self.reason), "the reason": (self.truth, "z")}
 
 
-class _Failure(NamedTuple):
-    arguments: tuple[Any, ...]
-    what_happened: str
-
-
 @dataclass(frozen=True)
 class Function(Answer):
     """A function that must agree with `reference` on every tuple of arguments in `cases`.
@@ -165,36 +160,42 @@ class Function(Answer):
             raise UnansweredError
         if not callable(answer):
             raise WrongAnswerError("This should be a function. Pass its name, without brackets.")
-        failure = self._first_failure(answer, self.reference)
-        if failure is None:
-            return
-        names = inspect.signature(self.reference).parameters
-        call = ", ".join(f"{n}={shown(v)}" for n, v in zip(names, failure.arguments, strict=False))
-        known = (s for s, wrong in self.mistakes.items() if not self._first_failure(answer, wrong))
-        raise WrongAnswerError(f"With {call} {failure.what_happened} {next(known, '')}".strip())
-
-    def _first_failure(self, function: Any, model: Callable[..., Any]) -> _Failure | None:
-        results = [_call(function, arguments) for arguments in self.cases]
+        results = [_call(answer, arguments) for arguments in self.cases]
         if all(is_blank(r) or isinstance(r, NotImplementedError) for r in results):
             raise UnansweredError
-        for arguments, result in zip(self.cases, results, strict=True):
-            expected = _call(model, arguments)
-            if isinstance(expected, Exception):
-                if model is self.reference:
-                    raise expected
-                continue  # a mistaken function may itself fail, which tells nothing
-            if isinstance(result, Exception):
-                return _Failure(arguments, f"your function raises {result!r}.")
-            try:
-                if _matches(as_numbers(result, np.shape(expected)), expected, self.within):
-                    continue
-                more = "which is not right."
-            except WrongAnswerError as error:
-                more = f"which will not do. {error}"
-            except UnansweredError:
-                more = "so a `return` is missing."
-            return _Failure(arguments, f"your function gives {shown(result)}, {more}")
-        return None
+        for place, (arguments, result) in enumerate(zip(self.cases, results, strict=True)):
+            fault = self._fault(result, self.reference(*copy.deepcopy(arguments)))
+            if fault:
+                names = inspect.signature(self.reference).parameters
+                call = ", ".join(f"{n}={shown(v)}" for n, v in zip(names, arguments, strict=False))
+                raise WrongAnswerError(
+                    f"With {call} {fault} {self._mistake(results, place)}".strip()
+                )
+
+    def _fault(self, result: Any, expected: Any) -> str | None:
+        if isinstance(result, Exception):
+            return f"your function raises {result!r}."
+        try:
+            if _matches(as_numbers(result, np.shape(expected)), expected, self.within):
+                return None
+            more = "which is not right."
+        except WrongAnswerError as error:
+            more = f"which will not do. {error}"
+        except UnansweredError:
+            more = "so a `return` is missing."
+        return f"your function gives {shown(result)}, {more}"
+
+    def _mistake(self, results: list[Any], failed: int) -> str:
+        """Of the known mistakes that explain the case shown, the one that explains the most."""
+        explained = {"": 0}
+        for sentence, mistaken in self.mistakes.items():
+            theirs = [_call(mistaken, arguments) for arguments in self.cases]
+            same = [
+                not isinstance(their, Exception) and not self._fault(result, their)
+                for result, their in zip(results, theirs, strict=True)
+            ]
+            explained[sentence] = sum(same) if same[failed] else 0
+        return max(explained, key=explained.__getitem__)
 
     def right_example(self) -> Any:
         return self.reference

@@ -43,7 +43,7 @@ class _LeavePlaceholders(ClearSolutions):  # type: ignore[misc]
     def _stub(self, source: str, index: int) -> str:
         marked = [line for line in source.splitlines() if self.begin_solution_delimeter in line]
         if marked and marked[0].startswith(" "):
-            return "...  # your code here"
+            return "# your code here\n..."
         later = (checked_names(c.source) for c in self._cells[index:] if c.cell_type == "code")
         stored = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name)]
         assigned = {node.id for node in stored if isinstance(node.ctx, ast.Store)}

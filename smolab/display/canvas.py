@@ -4,12 +4,14 @@ Most of a figure's cost is its layout, ticks and labels. While those stay the sa
 keeps a picture of them, and draws only the data on top.
 """
 
-import io
+import struct
 import textwrap
+import zlib
 from collections.abc import Callable
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -18,7 +20,6 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.spines import Spine
 from matplotlib.text import Text
-from PIL import Image
 
 from smolab.display.style import STYLE, WIDTH
 
@@ -160,7 +161,14 @@ class Canvas:
 
 
 def _png(agg: FigureCanvasAgg) -> bytes:
-    picture = Image.frombuffer("RGBA", agg.get_width_height(), agg.buffer_rgba())
-    file = io.BytesIO()
-    picture.convert("RGB").save(file, "png", compress_level=1)
-    return file.getvalue()
+    """Encoded here, since Pillow tries every filter on every row, which is a third of a move."""
+    pixels = np.asarray(agg.buffer_rgba())
+    height, width, _ = pixels.shape
+    rows = np.zeros((height, 1 + 4 * width), np.uint8)  # each starts with 0, for "no filter"
+    rows[:, 1:] = pixels.reshape(height, -1)
+    header = struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)  # 8 bits a channel, RGBA
+    chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(rows.data, 1), b"IEND")
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
+    )

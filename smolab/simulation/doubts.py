@@ -14,7 +14,7 @@ from smolab.simulation.tally import Tally
 # Chosen so that the runs which pass have intervals that cover: see docs/simulation.md.
 FEWEST_CUSTOMERS = 400
 FEWEST_EVENTS = 50
-MOST_MEMORY = 0.5
+MOST_MEMORY = 0.3
 
 
 def _named(queue: Queue, k: int) -> str:

@@ -1,31 +1,18 @@
-"""The lectures as stored, and their panels in a real kernel."""
+"""The lectures as stored. nbval runs them, and conftest.py has it drive their panels."""
 
 import re
-from pathlib import Path
 from urllib.parse import unquote
 
-import nbformat
 import pytest
 
-from smolab.course.refresh import execute, read, strip
+from smolab.course.refresh import read, strip
 from tests.support import ROOT, notebooks_in
 
-LECTURES = notebooks_in("notebooks")
-EXECUTED = LECTURES + notebooks_in("solutions")
+EXECUTED = notebooks_in("notebooks") + notebooks_in("solutions")
 
 
 def name_of(path):
     return f"{path.parent.name}/{path.stem}"
-
-
-@pytest.mark.parametrize("path", LECTURES, ids=name_of)
-def test_every_panel_works_at_the_ends_of_its_controls(path):
-    notebook = read(path)
-    driver = Path(__file__).with_name("drive_panels.py").read_text(encoding="utf-8")
-    least = 1 if path.stem == "00_start_here" else 2
-    notebook.cells.append(nbformat.v4.new_code_cell(f"{driver}\ndrive({least})\n'driven'"))
-    execute(notebook, path.parent)
-    assert notebook.cells[-1].outputs[-1].data["text/plain"] == "'driven'"
 
 
 @pytest.mark.parametrize("path", EXECUTED, ids=name_of)

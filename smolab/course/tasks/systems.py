@@ -26,6 +26,8 @@ def many_systems(*, overloaded: bool = False) -> list[tuple[FloatArray, FloatArr
         for count in range(1, 6):
             for turn in (0, 2):
                 b, v = np.roll(means, turn)[:count], np.roll(cvs, -turn)[:count]
-                rates = load * weights[:count] / weights[:count].sum() / b
-                systems.append((np.round(rates, 4), b, v))
+                rates = np.round(load * weights[:count] / weights[:count].sum() / b, 4)
+                # At a load of exactly 1, rounding would decide between inf and a huge wait.
+                if np.abs(np.cumsum(rates * b) - 1).min() > 1e-3:
+                    systems.append((rates, b, v))
     return systems
