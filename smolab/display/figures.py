@@ -10,13 +10,11 @@ from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike
 
 from smolab.display.style import GREY, HEIGHT, INK, WIDTH, colour, plain
-from smolab.model.results import MEASURES, number
+from smolab.model.results import number
 
 if TYPE_CHECKING:
     from smolab.comparison import Comparison
     from smolab.simulation.estimates import Estimate
-
-_TIMES = ("wait", "wait_to_start", "wait_interrupted", "sojourn")
 
 
 def label(
@@ -124,7 +122,8 @@ def bars(ax: Axes, labels: Sequence[str], values: ArrayLike, top: float, **style
 
 def draw_comparison(comparison: "Comparison", ax: Axes | None = None) -> Axes:
     ax = axes() if ax is None else ax
-    labels = comparison.run.queue.labels
+    heading = comparison.heading
+    labels = heading.labels
     places = np.arange(len(labels))
     for k, value in enumerate(comparison.theory):
         if math.isinf(value):
@@ -135,8 +134,8 @@ def draw_comparison(comparison: "Comparison", ax: Axes | None = None) -> Axes:
     ax.plot([], [], color=GREY, label="theory")
     ax.plot([], [], "o", color=INK, markerfacecolor="white", label="simulation,\n95% interval")
     ax.set_xticks(places, [plain(name) for name in labels])
-    unit = ", time units" if comparison.measure in _TIMES else ""
-    label(ax, y=MEASURES[comparison.measure] + unit, xlim=(-0.6, len(labels) - 0.4), ylim=(0, None))
+    unit = f", {heading.unit}" if heading.unit else ""
+    label(ax, y=heading.words + unit, xlim=(-0.6, len(labels) - 0.4), ylim=(0, None))
     ax.set_ylim(top=1.05 * ax.get_ylim()[1])
     legend(ax)
     return ax

@@ -1,5 +1,6 @@
 """What `solve` returns, and Little's formulas, which fill it in from the waits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,13 +13,25 @@ from smolab.model.validation import FloatArray
 if TYPE_CHECKING:
     import pandas as pd
 
+_TIMES = ("wait", "wait_to_start", "wait_interrupted", "sojourn")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """How one measure is shown: its name in words, a label for each value, and what those label."""
+
+    words: str
+    labels: Sequence[str]
+    index: str = "class"
+    unit: str = ""
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution(Tabular):
     """Long-run means, one value a class. A class that the servers cannot keep up with has inf.
 
-    Times are averaged over the customers who get in. The last two measures are None where the
-    method does not give them.
+    Times are averaged over the customers who get in. `in_system_law[j]` is the probability of j
+    in the system, of all classes together. The last three are None where the method lacks them.
     """
 
     queue: Queue
@@ -34,6 +47,15 @@ class Solution(Tabular):
     loss: FloatArray
     wait_variance: FloatArray | None = None
     probability_of_waiting: FloatArray | None = None
+    in_system_law: FloatArray | None = None
+
+    @property
+    def headings(self) -> dict[str, Heading]:
+        """The measures that `compare` can show, by attribute name. The first is its default."""
+        return {
+            name: Heading(words, self.queue.labels, unit="time units" if name in _TIMES else "")
+            for name, words in MEASURES.items()
+        }
 
     def to_frame(self) -> "pd.DataFrame":
         known = {name: getattr(self, name) for name in MEASURES}
