@@ -1,0 +1,1 @@
+"""Two queues with batches, feedback and readjustment (Zorine's model)."""
