@@ -1,0 +1,1 @@
+"""Poisson arrivals at several servers with an unlimited room: M/G/n."""
