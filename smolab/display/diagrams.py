@@ -1,5 +1,6 @@
 """A queue drawn as the textbooks draw it: flows, waiting lines and servers."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib.patches import Circle, Rectangle
 
 from smolab.display.figures import axes
 from smolab.display.style import GREY, INK, colour, plain
+from smolab.model.cyclic import Cyclic
 from smolab.model.disciplines import AbsolutePriority
 from smolab.model.queue import Queue
 
@@ -46,9 +48,10 @@ def _servers(ax: Axes, servers: int) -> list[float]:
 
 
 def queue_diagram(queue: Queue, ax: Axes | None = None) -> None:
-    """The model's diagram, with a waiting line for each level of priority."""
+    """The model's diagram, with a waiting line for each level of priority or stop of a round."""
     count = len(queue.classes)
-    ranks = queue.discipline.ranks(count)
+    in_turn = isinstance(queue.discipline, Cyclic)
+    ranks = list(range(count)) if in_turn else queue.discipline.ranks(count)
     interrupts = isinstance(queue.discipline, AbsolutePriority) and count > 1
     reach = max(count / 2, 1.7 if queue.servers > 1 else 0.8) + 0.1
     below = 1.0 if interrupts or queue.waiting_room is not None else 0.1
@@ -65,9 +68,12 @@ def queue_diagram(queue: Queue, ax: Axes | None = None) -> None:
         members = [k for k in range(count) if ranks[k] == rank]
         y = float(flow_heights[members].mean())
         if places:
-            occupants = members * 4 if len(members) > 1 else members * min(rank + 2, 5)
+            occupants = (
+                members * 4 if len(members) > 1 else members * (3 if in_turn else min(rank + 2, 5))
+            )
             _line(ax, y, occupants[:5], queue.waiting_room is None, places)
-        arrow(ax, (_LINE_END + 0.05, y), (junction[0] - 0.04, 0.22 * y / max(reach - 0.6, 1)))
+        if not in_turn:
+            arrow(ax, (_LINE_END + 0.05, y), (junction[0] - 0.04, 0.22 * y / max(reach - 0.6, 1)))
         for k in members:
             name = f"{plain(queue.labels[k])}\n$\\lambda_{{{k + 1}}},\\ b_{{{k + 1}}}$"
             ax.text(1.6, flow_heights[k], name, ha="right", va="center", fontsize=13)
@@ -82,11 +88,27 @@ def queue_diagram(queue: Queue, ax: Axes | None = None) -> None:
     middle = (_LINE_START + _LINE_END) / 2
     ax.text(middle, reach + 0.1, f"waiting room: {room}", ha="center", color=GREY)
     ax.text(_SERVER_X, reach + 0.1, queue.discipline.label, ha="center", color=GREY)
+    if in_turn:
+        _rotary_switch(ax, flow_heights.tolist(), junction)
     if interrupts:
         _way_back(ax, queue, (_SERVER_X, server_heights[-1] - radius), float(flow_heights[-1]))
     if queue.waiting_room is not None:
         arrow(ax, (2.7, float(flow_heights[-1]) - 0.1), (2.7, -reach - 0.5), GREY, linestyle="--")
         ax.text(2.7, -reach - 0.6, "lost if there is no room", ha="center", va="top", color=GREY)
+
+
+def _rotary_switch(ax: Axes, heights: list[float], server: Point) -> None:
+    """A contact for each line, the server's arm on the first, and the way that the arm moves."""
+    x = _LINE_END + 0.45
+    for y in heights:
+        ax.plot([_LINE_END, x], [y, y], color=INK, lw=1.6, marker="o", markevery=[1])
+    arrow(ax, (x, heights[0]), server)
+    for here, following in pairwise(heights):
+        arrow(ax, (x, here - 0.15), (x, following + 0.15), GREY)
+    if len(heights) > 1:
+        bend = f"arc3,rad={0.8 / (len(heights) - 1)}"
+        ends = (x + 0.15, heights[-1]), (x + 0.15, heights[0] - 0.25)
+        arrow(ax, *ends, GREY, connectionstyle=bend)
 
 
 def _way_back(ax: Axes, queue: Queue, server: Point, lowest_line: float) -> None:

@@ -28,7 +28,7 @@ def _narration(schedule: "Schedule", now: float) -> str:
         return "idle"
     waiting = np.setdiff1d(present, serving)
     parts = {"serving": serving, "waiting": waiting}
-    return "; ".join(
+    return "switching; " * (len(serving) == 0) + "; ".join(
         f"{verb} {', '.join(map(str, who[:6] + 1))}{'…' * (len(who) > 6)}"
         for verb, who in parts.items()
         if len(who)

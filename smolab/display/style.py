@@ -5,6 +5,7 @@ from typing import Any
 import matplotlib as mpl
 from cycler import cycler
 
+from smolab.model.cyclic import Cyclic
 from smolab.model.disciplines import (
     FIFO,
     LIFO,
@@ -25,6 +26,10 @@ _DISCIPLINE_STYLES: dict[type[Discipline], tuple[str, str]] = {
     RandomOrder: ("#999933", "-."),
     RelativePriority: (INK, "-"),
     AbsolutePriority: ("#332288", "-."),
+}
+_VISIT_STYLES: dict[object, tuple[str, str]] = {
+    "exhaustive": ("#AA4499", "-"),
+    "gated": ("#661100", "-."),
 }
 
 STYLE: dict[Any, Any] = {
@@ -63,6 +68,8 @@ def colour(index: int) -> str:
 def style_of(discipline: Discipline) -> dict[str, Any]:
     """Colour, dashes and label for a discipline's line: `ax.plot(x, y, **style_of(FIFO()))`."""
     shade, dashes = _DISCIPLINE_STYLES.get(type(discipline), (INK, ":"))
+    if isinstance(discipline, Cyclic):
+        shade, dashes = _VISIT_STYLES.get(discipline.visit, (shade, dashes))
     return {"color": shade, "linestyle": dashes, "label": discipline.label}
 
 

@@ -24,6 +24,19 @@ class Discipline:
     def check(self, classes: int, servers: int) -> None:
         """Raise ParameterError if the discipline makes no sense in a queue of this shape."""
 
+    def check_waiting_room(self, places: int | None) -> None:
+        """Raise ParameterError if the discipline cannot have this waiting room."""
+
+    @property
+    def class_count(self) -> int | None:
+        """The number of classes that its parameters are written for, if they fix one."""
+        return None
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the same customers can be served differently under another seed."""
+        return False
+
     @property
     def conserves_work(self) -> bool:
         """Whether servers do each customer's work exactly once, and never rest while any waits."""
@@ -47,6 +60,10 @@ class RandomOrder(Discipline):
     @property
     def label(self) -> str:
         return "random order"
+
+    @property
+    def is_random(self) -> bool:
+        return True
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,7 @@ class Queue:
         store(self, classes=classes, servers=whole("servers", self.servers, 1, MAX_SERVERS))
         store(self, waiting_room=checked_waiting_room(self.waiting_room))
         check_discipline(self.discipline, len(classes), self.servers)
+        self.discipline.check_waiting_room(self.waiting_room)
 
     @property
     def rates(self) -> FloatArray:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from smolab.model.cyclic import Cyclic
 from smolab.model.disciplines import AbsolutePriority
 from smolab.model.errors import NoMethodError
 from smolab.model.queue import Queue
@@ -63,6 +64,13 @@ def heavy_tails(queue: Queue, wait: Estimate) -> Iterator[str]:
     """A sentence if some true mean wait may be infinite although the load is not too high."""
     if queue.waiting_room is not None:
         return
+    if isinstance(queue.discipline, Cyclic) and np.isfinite(wait.mean).any():
+        variance = queue.discipline.empty_round(len(queue.classes))[1]
+        if math.isinf(variance):
+            yield (
+                "A switchover has infinite variance. Every mean wait is then infinite, whatever a "
+                "run shows."
+            )
     interrupts = isinstance(queue.discipline, AbsolutePriority)
     for k, customers in enumerate(queue.classes):
         harmed = wait.mean[k:] if interrupts else wait.mean

@@ -1,7 +1,9 @@
 """From a tally's sums to the measures of a run."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from smolab.model.cyclic import Cyclic, balance, without_share
 from smolab.model.disciplines import AbsolutePriority
 from smolab.model.queue import Queue
 from smolab.simulation.estimates import Estimate, overridden, ratio, variance
@@ -35,14 +37,31 @@ def measures(queue: Queue, tally: Tally, starved_line: int | None) -> dict[str, 
     return found if starved_line is None else _in_overload(found, queue, tally, starved_line)
 
 
+def cyclic_measures(queue: Queue, order: Cyclic, tally: Tally) -> dict[str, Estimate]:
+    """Every measure by name, from a run in which each overloaded line had an endless backlog."""
+    overloaded = balance(queue, order).overloaded
+    found = _with_endless_waits(measures(queue, tally, None), overloaded)
+    for name in ("wait_interrupted", "loss"):
+        found[name] = overridden(found[name], overloaded, 0.0)
+    found["load"] = overridden(found["load"], without_share(queue, order), np.nan)
+    return found
+
+
+def _with_endless_waits(
+    found: dict[str, Estimate], starved: NDArray[np.bool_]
+) -> dict[str, Estimate]:
+    for name in ("wait", "wait_to_start", "sojourn", "queue_length", "in_system", "wait_variance"):
+        found[name] = overridden(found[name], starved, np.inf)
+    found["probability_of_waiting"] = overridden(found["probability_of_waiting"], starved, 1.0)
+    return found
+
+
 def _in_overload(
     found: dict[str, Estimate], queue: Queue, tally: Tally, starved_line: int
 ) -> dict[str, Estimate]:
     ranks = np.array(queue.discipline.ranks(len(queue.classes)))
     starved, never_served = ranks >= starved_line, ranks > starved_line
-    for name in ("wait", "wait_to_start", "sojourn", "queue_length", "in_system", "wait_variance"):
-        found[name] = overridden(found[name], starved, np.inf)
-    found["probability_of_waiting"] = overridden(found["probability_of_waiting"], starved, 1.0)
+    found = _with_endless_waits(found, starved)
 
     discipline = queue.discipline
     can_pause = isinstance(discipline, AbsolutePriority) and discipline.interrupted != "drop"

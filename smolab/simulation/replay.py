@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from smolab.model.disciplines import FIFO, AbsolutePriority, Discipline, RandomOrder
+from smolab.model.cyclic import Cyclic
+from smolab.model.disciplines import FIFO, AbsolutePriority, Discipline
 from smolab.model.errors import ParameterError
 from smolab.model.queue import (
     MAX_CLASSES,
@@ -15,6 +16,7 @@ from smolab.model.queue import (
     class_labels,
 )
 from smolab.model.validation import IntArray, non_negative_array, refuse, whole
+from smolab.simulation.cyclic import CyclicStation
 from smolab.simulation.schedule import MAX_RECORDS, Schedule, schedule_from
 from smolab.simulation.station import Station
 from smolab.simulation.streams import Arrivals, checked_seed
@@ -41,7 +43,8 @@ def replay(
     """Serve customers who arrive at the times `arrivals` and need the times `services`.
 
     `classes` are indices from 0, class 0 having the highest priority; `names` label them. The
-    arrivals need not be sorted, and the result is in the order given. Only RandomOrder uses `seed`.
+    arrivals need not be sorted, and the result is in the order given. `seed` is only for a
+    discipline that draws lots: RandomOrder, or Cyclic with random switchovers.
     """
     times = non_negative_array("arrivals", arrivals, MAX_RECORDS)
     works = non_negative_array("services", services, MAX_RECORDS)
@@ -50,6 +53,8 @@ def replay(
         if len(values) != len(times):
             raise refuse(f"The length of {name}", len(values), f"{len(times)}, as for arrivals")
     count = int(kinds.max()) + 1
+    if isinstance(discipline, Discipline):
+        count = max(count, discipline.class_count or 0)
     if names is not None and (isinstance(names, str) or not count <= len(names) <= MAX_CLASSES):
         raise refuse("names", names, f"a list with a name for each of the {count} classes")
     labels = class_labels([None] * count if names is None else names)
@@ -62,16 +67,25 @@ def replay(
         )
 
     seed = checked_seed(seed)
-    station = Station(
-        discipline,
-        classes=len(labels),
-        servers=servers,
-        waiting_room=checked_waiting_room(waiting_room),
-        seed=seed,
-        trace=True,
-    )
+    room = checked_waiting_room(waiting_room)
+    discipline.check_waiting_room(room)
+    station: Station | CyclicStation
+    if isinstance(discipline, Cyclic):
+        gap = float(times.max()) / len(times)
+        station = CyclicStation(
+            discipline, classes=len(labels), seed=seed, mean_gap=gap, endless={}
+        )
+    else:
+        station = Station(
+            discipline,
+            classes=len(labels),
+            servers=servers,
+            waiting_room=room,
+            seed=seed,
+            trace=True,
+        )
     order = np.argsort(times, kind="stable")
     blocks = station.departures([Arrivals(times[order], kinds[order], works[order])])
     records = np.concatenate([block.copy() for block in blocks])
-    seed_used = seed if isinstance(discipline, RandomOrder) else None
+    seed_used = seed if discipline.is_random else None
     return schedule_from(records, order[records["number"]], discipline, labels, seed_used)
