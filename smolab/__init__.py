@@ -9,6 +9,7 @@ array([1.])
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from smolab.model.cyclic import Cyclic
 from smolab.model.disciplines import FIFO, LIFO, AbsolutePriority, RandomOrder, RelativePriority
 from smolab.model.errors import ConvergenceError, NoMethodError, ParameterError, SimulationWarning
 from smolab.model.laws import (
@@ -22,13 +23,18 @@ from smolab.model.laws import (
     Uniform,
 )
 from smolab.model.queue import CustomerClass, Queue
+from smolab.model.two_queue_polling import FixedPriority, LongestQueue, Threshold, TwoQueuePolling
 from smolab.theory.conservation import conservation_laws
 from smolab.theory.solve import solve
 
 if TYPE_CHECKING:
     from smolab.comparison import compare
+    from smolab.simulation.interrupts.simulate import simulate_interrupts
     from smolab.simulation.replay import replay
+    from smolab.simulation.replications import replicate
     from smolab.simulation.simulate import simulate
+    from smolab.theory.markov_chain import MarkovChain
+    from smolab.theory.multichannel.staffing import fewest_servers
 
 __all__ = [
     "FIFO",
@@ -36,32 +42,45 @@ __all__ = [
     "AbsolutePriority",
     "ConvergenceError",
     "CustomerClass",
+    "Cyclic",
     "Deterministic",
     "Empirical",
     "Erlang",
     "Exponential",
+    "FixedPriority",
     "Gamma",
     "HyperExponential",
     "Lognormal",
+    "LongestQueue",
+    "MarkovChain",
     "NoMethodError",
     "ParameterError",
     "Queue",
     "RandomOrder",
     "RelativePriority",
     "SimulationWarning",
+    "Threshold",
+    "TwoQueuePolling",
     "Uniform",
     "compare",
     "conservation_laws",
+    "fewest_servers",
     "replay",
+    "replicate",
     "simulate",
+    "simulate_interrupts",
     "solve",
 ]
 
-# These need Numba, which is slow to import, so they load on first use.
+# These need Numba or much of SciPy, which are slow to import, so they load on first use.
 _LAZY = {
+    "MarkovChain": "smolab.theory.markov_chain",
     "compare": "smolab.comparison",
+    "fewest_servers": "smolab.theory.multichannel.staffing",
     "replay": "smolab.simulation.replay",
+    "replicate": "smolab.simulation.replications",
     "simulate": "smolab.simulation.simulate",
+    "simulate_interrupts": "smolab.simulation.interrupts.simulate",
 }
 
 

@@ -12,7 +12,7 @@ from smolab.model.law import Law
 from smolab.model.validation import FloatArray
 from smolab.simulation import cyclic_kernel, kernel
 from smolab.simulation.kernel import Records
-from smolab.simulation.station import MAX_PRESENT
+from smolab.simulation.pool import MAX_PRESENT
 from smolab.simulation.streams import BLOCK, Arrivals, Draws, Purpose, generator
 
 ROUNDS_FOLLOWED = 32

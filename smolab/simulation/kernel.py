@@ -100,12 +100,12 @@ def _victim(pool: Records, slots: IntArray, line_of: IntArray, line: int) -> int
 
 
 @helper
-def _admit(pool: Records, free: IntArray, state: Any, time: float, kind: int, work: float) -> int:
+def _admit(pool: Records, free: IntArray, state: Any, kind: int, work: float) -> int:
     state.free -= 1
     slot = free[state.free]
     customer = pool[slot]
     customer.number, customer.kind, customer.work = state.arrived, kind, work
-    customer.arrival = customer.since = time
+    customer.arrival = customer.since = state.now
     customer.start, customer.wait, customer.served = -1.0, 0.0, 0.0
     state.arrived += 1
     state.waiting += 1
@@ -150,7 +150,6 @@ def advance(
     servers, ring = len(slots), lines.shape[1] - 1
     times, kinds, works = arrivals
     backlog_kinds, backlog_works = backlog.classes, backlog.works
-    arrivals_only_wait = rules.interruption == NEVER and rules.room == UNLIMITED
     while True:
         instant = state.now * (1 + SAME_INSTANT)
 
@@ -174,9 +173,7 @@ def advance(
                 if state.free == 0:
                     return POOL_FULL
                 state.next_arrival += 1
-                time, kind, work = times[i], kinds[i], works[i]
-                if time * (1 + SAME_INSTANT) >= state.now:
-                    state.now = time  # unlike a departure's time, this one has not drifted
+                state.now, kind, work = max(state.now, times[i]), kinds[i], works[i]
             elif rules.backlog_line >= 0 and lengths[rules.backlog_line] == 0:
                 i = state.next_backlog
                 if i == len(backlog_kinds):
@@ -184,12 +181,12 @@ def advance(
                 if state.free == 0:
                     return POOL_FULL
                 state.next_backlog += 1
-                time, kind, work = state.now, backlog_kinds[i], backlog_works[i]
+                kind, work = backlog_kinds[i], backlog_works[i]
             else:
                 break
             line = line_of[kind]
             lines[line, (heads[line] + lengths[line]) & ring] = _admit(
-                pool, free, state, time, kind, work
+                pool, free, state, kind, work
             )
             lengths[line] += 1
 
@@ -277,9 +274,6 @@ def advance(
             _write(pool, free, state, out, slot, BLOCKED if pool[slot].start < 0 else DROPPED)
 
         if rules.backlog_line >= 0 and lengths[rules.backlog_line] == 0:
-            continue
-        if state.busy == servers and arrivals_only_wait:
-            state.now = ends[1]  # those who come before then can join when it is reached
             continue
         coming = times[state.next_arrival] if state.next_arrival < len(times) else np.inf
         # A departure within rounding of an arrival takes the arrival's time, which has not drifted.

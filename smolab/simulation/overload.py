@@ -15,7 +15,7 @@ from smolab.model.validation import IntArray
 from smolab.simulation.estimates import ratio
 from smolab.simulation.kernel import Records
 from smolab.simulation.measures import server_share
-from smolab.simulation.station import TooManyPresentError
+from smolab.simulation.pool import TooManyPresentError
 from smolab.simulation.tally import Tally
 
 

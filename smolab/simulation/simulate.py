@@ -1,36 +1,48 @@
-"""Simulating a queue, for a number of customers or to a precision."""
+"""Picking the simulator that fits a system."""
 
-import math
 import warnings
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
-from itertools import islice
+from typing import Any, overload
 
-import numpy as np
-from tqdm import tqdm
-
-from smolab.model.errors import ParameterError, SimulationWarning
+from smolab.model.errors import SimulationWarning
 from smolab.model.queue import Queue
-from smolab.model.validation import positive, refuse, whole
-from smolab.simulation.doubts import heavy_tails, too_short
-from smolab.simulation.kernel import SAME_INSTANT, Records
-from smolab.simulation.measures import measures
-from smolab.simulation.overload import Attempt, settled_attempt
+from smolab.model.two_queue_polling import TwoQueuePolling
+from smolab.model.validation import refuse
+from smolab.simulation.queue_run import simulate_queue
 from smolab.simulation.run import Run
-from smolab.simulation.schedule import MAX_RECORDS, Schedule, schedule_from
-from smolab.simulation.station import Station
-from smolab.simulation.streams import BLOCK, checked_seed, merged_arrivals
-from smolab.simulation.tally import Tally
+from smolab.simulation.threshold import simulate_polling
+from smolab.simulation.threshold_run import PollingRun
 
-MAX_CUSTOMERS = 10**10
-MAX_CUSTOMERS_FOR_PRECISION = 10**9
 DEFAULT_CUSTOMERS = 1_000_000
-PROGRESS_DELAY = 2.0  # seconds
+
+
+@overload
+def simulate(
+    queue: Queue,
+    customers: int = ...,
+    seed: int | None = ...,
+    *,
+    warmup: int | None = ...,
+    precision: float | None = ...,
+    records: bool = ...,
+    progress: bool = ...,
+) -> Run: ...
+
+
+@overload
+def simulate(
+    queue: TwoQueuePolling,
+    customers: int = ...,
+    seed: int | None = ...,
+    *,
+    warmup: int | None = ...,
+    precision: float | None = ...,
+    records: bool = ...,
+    progress: bool = ...,
+) -> PollingRun: ...
 
 
 def simulate(
-    queue: Queue,
+    queue: Queue | TwoQueuePolling,
     customers: int = DEFAULT_CUSTOMERS,
     seed: int | None = None,
     *,
@@ -38,7 +50,7 @@ def simulate(
     precision: float | None = None,
     records: bool = False,
     progress: bool = True,
-) -> Run:
+) -> Run | PollingRun:
     """Measure `customers` arrivals, of all classes together, after `warmup` more (a tenth).
 
     With `precision`, say 0.01, the run is lengthened until every class's interval for the mean
@@ -46,129 +58,18 @@ def simulate(
     customer in `run.records`. A run of more than two seconds shows a bar unless `progress` is off.
     Whatever should not be trusted raises a SimulationWarning and is kept in `run.warnings`.
     """
-    if not isinstance(queue, Queue):
+    if not isinstance(queue, Queue | TwoQueuePolling):
         raise refuse("queue", queue, "a Queue, as in simulate(Queue([CustomerClass(...)]))")
-    most = MAX_RECORDS if records else MAX_CUSTOMERS
-    customers = whole("customers" + " (with records)" * bool(records), customers, 1, most)
-    if warmup is not None:
-        warmup = whole("warmup", warmup, 0, MAX_CUSTOMERS)
-    if precision is not None and positive("precision", precision) >= 1:
-        raise refuse("precision", precision, "a fraction below 1, such as 0.01 for 1%")
-
-    run_of = partial(_run, queue, checked_seed(seed), warmup, bool(records), progress)
-    run = run_of(customers)
-    while precision is not None and (growth := _growth_needed(run, precision)) > 1:
-        if run.customers * growth > (limit := min(most, MAX_CUSTOMERS_FOR_PRECISION)):
-            missed = f"A precision of {precision:g} would need over {limit:,} customers."
-            run = replace(run, warnings=(*run.warnings, f"{missed} It was not reached."))
-            break
-        run = run_of(math.ceil(run.customers * growth))
+    simulator: Any = simulate_queue if isinstance(queue, Queue) else simulate_polling
+    run = simulator(
+        queue,
+        customers,
+        seed,
+        warmup=warmup,
+        precision=precision,
+        records=records,
+        progress=progress,
+    )
     for doubt in run.warnings:
         warnings.warn(doubt, SimulationWarning, stacklevel=2)
     return run
-
-
-def _growth_needed(run: Run, precision: float) -> float:
-    """By what factor to lengthen the run; 1 if it will do."""
-    target = run.loss if run.queue.waiting_room == 0 else run.wait
-    measurable = np.isfinite(target.mean) & (target.mean > 0)
-    worst = (target.half_width[measurable] / target.mean[measurable]).max(initial=0) / precision
-    if any(too_short(run.queue, run._tally, vars(run), rare_losses=target is run.loss)):
-        return 10
-    # Half as much again, since the interval is itself an estimate and a second try costs more.
-    return 1.5 * worst**2 if worst > 1 else 1
-
-
-def _run(
-    queue: Queue, seed: int, warmup: int | None, records: bool, progress: bool, customers: int
-) -> Run:
-    warmup = customers // 10 if warmup is None else warmup
-    attempt = settled_attempt(
-        queue, partial(_attempt, queue, seed, warmup, customers, records, progress)
-    )
-    tally = attempt.tally
-    found = measures(queue, tally, attempt.starved_line)
-    return Run(
-        queue,
-        seed,
-        customers,
-        warmup,
-        counts=(tally.sums["admitted"] + tally.sums["blocked"]).sum(axis=0).astype(np.int64),
-        **found,
-        _tally=tally,
-        _records=None if attempt.records is None else _schedule(queue, attempt, seed),
-        warnings=(
-            *attempt.doubts,
-            *heavy_tails(queue, found["wait"]),
-            *too_short(queue, tally, found),
-        ),
-    )
-
-
-def _attempt(
-    queue: Queue,
-    seed: int,
-    warmup: int,
-    customers: int,
-    records: bool,
-    progress: bool,
-    starved_line: int | None,
-) -> Attempt:
-    ranks = queue.discipline.ranks(len(queue.classes))
-    arriving = [k for k, rank in enumerate(ranks) if starved_line is None or rank < starved_line]
-    backlogged = [k for k, rank in enumerate(ranks) if rank == starved_line]
-    _check_clock(queue, arriving + backlogged, warmup + customers)
-    station = Station(
-        queue.discipline,
-        classes=len(ranks),
-        servers=queue.servers,
-        waiting_room=queue.waiting_room,
-        seed=seed,
-        services=[c.service for c in queue.classes],
-        backlog_line=starved_line,
-        trace=records,
-    )
-    # Arrivals go on until the last measured customer has left, or else the station is drained.
-    blocks = 2 * (warmup + customers) // BLOCK + 10
-    departures = station.departures(
-        islice(merged_arrivals(queue.classes, arriving, seed), blocks),
-        merged_arrivals(queue.classes, backlogged, seed),
-    )
-    tally = Tally(len(ranks), warmup, customers, scale=float(queue.mean_services.min()))
-    kept: list[Records] = []
-    for leaving in _with_progress(departures, warmup + customers) if progress else departures:
-        tally.add(leaving)
-        if records:
-            place = leaving["number"] - warmup
-            wanted = (place >= 0) & (place < customers) & np.isin(leaving["kind"], arriving)
-            kept.append(leaving[wanted])
-        if tally.measured == customers:
-            break
-    return Attempt(tally, np.concatenate(kept) if records else None, starved_line)
-
-
-def _with_progress(blocks: Iterator[Records], total: int) -> Iterator[Records]:
-    first = next(blocks)
-    yield first  # the bar starts after it, so that compiling does not count as a slow run
-    options = {"unit": " customers", "unit_scale": True, "delay": PROGRESS_DELAY, "leave": False}
-    with tqdm(total=total, initial=min(len(first), total), **options) as bar:
-        for block in blocks:
-            yield block
-            bar.update(min(len(block), total - bar.n))
-
-
-def _check_clock(queue: Queue, kinds: list[int], customers: int) -> None:
-    """Refuse a run whose clock would grow too large to tell the ends of a service apart."""
-    duration = customers / queue.rates[kinds].sum()
-    shortest = queue.mean_services[kinds].min()
-    if duration * SAME_INSTANT > 0.01 * shortest:
-        raise ParameterError(
-            f"The run would last about {duration:.3g} time units, too long for the clock to "
-            f"resolve a mean service of {shortest:.3g}. Ask for fewer customers."
-        )
-
-
-def _schedule(queue: Queue, attempt: Attempt, seed: int) -> Schedule:
-    assert attempt.records is not None
-    places = np.unique(attempt.records["number"], return_inverse=True)[1]
-    return schedule_from(attempt.records, places, queue.discipline, queue.labels, seed)

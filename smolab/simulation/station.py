@@ -6,14 +6,12 @@ from functools import partial
 import numpy as np
 
 from smolab.model.disciplines import LIFO, AbsolutePriority, Discipline, RandomOrder
-from smolab.model.errors import ParameterError
 from smolab.model.law import Law
 from smolab.simulation import kernel
-from smolab.simulation.in_order import served_in_order
 from smolab.simulation.kernel import Records
+from smolab.simulation.pool import grown
 from smolab.simulation.streams import BLOCK, Arrivals, Draws, Purpose, generator
-
-MAX_PRESENT = 2**21  # more than the largest waiting room and the most servers together
+from smolab.simulation.uninterrupted import serve_uninterrupted
 
 _INTERRUPTIONS = {
     "resume": kernel.RESUME,
@@ -21,17 +19,6 @@ _INTERRUPTIONS = {
     "resample": kernel.RESAMPLE,
     "drop": kernel.DROP,
 }
-
-
-class TooManyPresentError(ParameterError):
-    """The station is out of memory. `line` is the longest line."""
-
-    def __init__(self, line: int) -> None:
-        super().__init__(
-            f"More than {MAX_PRESENT:,} customers were in the system at once, which is the "
-            "simulator's limit. Lower the load or the cv, or limit the waiting room."
-        )
-        self.line = line
 
 
 class Station:
@@ -87,10 +74,8 @@ class Station:
     def _grow(self) -> None:
         """Double the pool, which is full, and the rings with it."""
         old = len(self._pool)
-        size = max(2 * old, 256)
-        if size > MAX_PRESENT:
-            raise TooManyPresentError(int(self._lengths.argmax()))
-        self._pool = np.concatenate([self._pool, np.zeros(size - old, kernel.CUSTOMER)])
+        self._pool = grown(self._pool, int(self._lengths.argmax()))
+        size = len(self._pool)
         self._free = np.arange(size - 1, -1, -1, dtype=np.int64)
         self._state["free"] = size - old
         lines = np.zeros((len(self._lines), size), np.int32)
@@ -102,11 +87,8 @@ class Station:
         self, arrivals: Iterable[Arrivals], backlog: Iterable[Arrivals] = ()
     ) -> Iterator[Records]:
         """Blocks of customers who have left. Each block reuses the last one's array."""
-        plain_fifo = kernel.Rules(
-            kernel.OLDEST, kernel.NEVER, kernel.UNLIMITED, -1, self._rules.trace
-        )
-        if self._rules == plain_fifo and len(self._lines) == 1:
-            return served_in_order(arrivals, servers=len(self._slots))
+        if self._rules[:4] == (kernel.OLDEST, kernel.NEVER, kernel.UNLIMITED, -1):
+            return serve_uninterrupted(arrivals, self._line_of, servers=len(self._slots))
         return self._by_events(arrivals, backlog)
 
     def _by_events(

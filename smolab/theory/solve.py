@@ -1,7 +1,9 @@
 """Picking the method that fits a system."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING, overload
 
+from smolab.model.cyclic import Cyclic
 from smolab.model.disciplines import (
     FIFO,
     LIFO,
@@ -12,11 +14,16 @@ from smolab.model.disciplines import (
 )
 from smolab.model.errors import NoMethodError
 from smolab.model.queue import Queue
+from smolab.model.two_queue_polling import TwoQueuePolling
 from smolab.model.validation import refuse
 from smolab.theory.absolute_priority import solve_absolute_priority
+from smolab.theory.cyclic import solve_cyclic
 from smolab.theory.no_priority import solve_without_priority
 from smolab.theory.relative_priority import solve_relative_priority
 from smolab.theory.solution import Solution
+
+if TYPE_CHECKING:
+    from smolab.theory.threshold.solution import PollingSolution
 
 _ONE_SERVER: dict[type[Discipline], Callable[[Queue], Solution]] = {
     FIFO: solve_without_priority,
@@ -24,24 +31,40 @@ _ONE_SERVER: dict[type[Discipline], Callable[[Queue], Solution]] = {
     RandomOrder: solve_without_priority,
     RelativePriority: solve_relative_priority,
     AbsolutePriority: solve_absolute_priority,
+    Cyclic: solve_cyclic,
 }
 
 
-def _no_method(feature: str) -> NoMethodError:
-    return NoMethodError(f"solve() has no method for {feature}. Use simulate(queue) instead.")
+@overload
+def solve(queue: Queue) -> Solution: ...
 
 
-def solve(queue: Queue) -> Solution:
-    """The long-run means of `queue` by formula, with the method named.
+@overload
+def solve(queue: TwoQueuePolling) -> "PollingSolution": ...
 
-    Raises NoMethodError where no method applies; `simulate` takes any queue.
+
+def solve(queue: Queue | TwoQueuePolling) -> "Solution | PollingSolution":
+    """The long-run means of a system by formula, with the method named.
+
+    Raises NoMethodError where no method applies, and then `simulate` is the way.
     """
+    # The larger methods are imported when they are needed, since they load much of SciPy.
+    if isinstance(queue, TwoQueuePolling):
+        from smolab.theory.threshold.solve import solve_polling
+
+        return solve_polling(queue)
     if not isinstance(queue, Queue):
         raise refuse("queue", queue, "a Queue, as in solve(Queue([CustomerClass(...)]))")
     if not all(c.is_poisson for c in queue.classes):
-        raise _no_method("arrivals that are not Poisson")
+        raise NoMethodError(
+            "solve() has no method for arrivals that are not Poisson. Use simulate(queue) instead."
+        )
     if queue.waiting_room is not None:
-        raise _no_method("a limited waiting room")
+        from smolab.theory.limited_room import solve_limited_room
+
+        return solve_limited_room(queue)
     if queue.servers > 1:
-        raise _no_method("several servers")
+        from smolab.theory.multichannel.solve import solve_many_servers
+
+        return solve_many_servers(queue)
     return _ONE_SERVER[type(queue.discipline)](queue)

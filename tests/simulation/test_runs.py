@@ -11,8 +11,7 @@ import pytest
 from scipy import stats
 
 import smolab as sl
-from smolab.simulation import simulate as simulate_module
-from smolab.simulation import station
+from smolab.simulation import pool, progress
 from tests.support import assert_covers, exponential_classes, mm1
 
 THREE = sl.Queue(exponential_classes([0.3] * 3, [1] * 3), sl.RelativePriority())
@@ -153,7 +152,7 @@ def test_memory_does_not_grow_with_the_run(load):
 
 
 def test_a_line_that_outgrows_memory(monkeypatch):
-    monkeypatch.setattr(station, "MAX_PRESENT", 512)
+    monkeypatch.setattr(pool, "MAX_PRESENT", 512)
     with pytest.raises(ValueError, match="More than 512 customers"):
         sl.simulate(mm1(0.9999, discipline=sl.LIFO()), seed=1)
     classes = [sl.CustomerClass(0.3, sl.Deterministic(b)) for b in (1, 5, 1)]
@@ -170,9 +169,9 @@ def test_an_interrupt_stops_a_long_run():
 
 @pytest.mark.parametrize("wanted", [True, False])
 def test_a_long_run_shows_its_progress(monkeypatch, capsys, wanted):
-    bar = simulate_module.tqdm
-    monkeypatch.setattr(simulate_module, "tqdm", lambda **options: bar(**options, disable=False))
-    monkeypatch.setattr(simulate_module, "PROGRESS_DELAY", 0)
+    bar = progress.tqdm
+    monkeypatch.setattr(progress, "tqdm", lambda **options: bar(**options, disable=False))
+    monkeypatch.setattr(progress, "PROGRESS_DELAY", 0)
     sl.simulate(mm1(0.5), 100_000, seed=1, progress=wanted)
     assert ("customers/s" in capsys.readouterr().err) == wanted
 

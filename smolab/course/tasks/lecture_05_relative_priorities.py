@@ -273,12 +273,7 @@ def write_the_formula(pick: Pick) -> Task:
         residual = float(rates @ (means**2 * (1 + cvs**2))) / 2
         return np.asarray(residual / ((1 - through + rates * means) * (1 - through)))
 
-    # Where some Y_k is 1, rounding decides between inf and a huge number, and either is fair.
-    cases = [
-        (rates, means, cvs)
-        for rates, means, cvs in many_systems(overloaded=True)
-        if np.abs(np.cumsum(rates * means) - 1).min() > 1e-6
-    ]
+    cases = many_systems(overloaded=True)
     wrong: dict[str, Callable[..., FloatArray]] = {
         **{s: partial(slip, s) for s in _mistaken_waits(*cases[0])},
         **{s: partial(slip_in_overload, s) for s in _mistaken_in_overload(*cases[0])},
