@@ -12,7 +12,7 @@ from smolab.model.law import Law
 from smolab.model.validation import FloatArray
 from smolab.simulation import cyclic_kernel, kernel
 from smolab.simulation.kernel import Records
-from smolab.simulation.pool import MAX_PRESENT
+from smolab.simulation.pool import grown
 from smolab.simulation.streams import BLOCK, Arrivals, Draws, Purpose, generator
 
 ROUNDS_FOLLOWED = 32
@@ -82,15 +82,9 @@ class CyclicStation:
     def _grow(self) -> None:
         """Double the pool, which is full."""
         old = len(self._pool)
-        size = max(2 * old, 256)
-        if size > MAX_PRESENT:
-            raise ParameterError(
-                f"More than {MAX_PRESENT:,} customers were waiting at once, which is the "
-                "simulator's limit. Lower the load, or shorten the switchovers."
-            )
-        more = np.zeros(size - old, cyclic_kernel.WAITING)
-        more["next"] = np.append(np.arange(old + 1, size), cyclic_kernel.NO_SLOT)
-        self._pool, self._state["free"] = np.concatenate([self._pool, more]), old
+        self._pool, self._state["free"] = grown(self._pool), old
+        following = np.arange(old + 1, len(self._pool))
+        self._pool["next"][old:] = np.append(following, cyclic_kernel.NO_SLOT)
 
     def departures(self, arrivals: Iterable[Arrivals]) -> Iterator[Records]:
         """Blocks of customers who have left. Each block reuses the last one's array."""

@@ -9,17 +9,17 @@ MAX_PRESENT = 2**21  # more than the largest waiting room and the most servers t
 
 
 class TooManyPresentError(ParameterError):
-    """The station is out of memory. `line` is the line to blame."""
+    """The station is out of memory. `line` is the longest line, where that is known."""
 
     def __init__(self, line: int) -> None:
         super().__init__(
             f"More than {MAX_PRESENT:,} customers were in the system at once, which is the "
-            "simulator's limit. Lower the load or the cv, or limit the waiting room."
+            "simulator's limit. Lower the load, or make the times less variable."
         )
         self.line = line
 
 
-def grown(pool: Records, longest_line: int) -> Records:
+def grown(pool: Records, longest_line: int = 0) -> Records:
     """A copy of a full pool with room for as many again."""
     size = max(2 * len(pool), 256)
     if size > MAX_PRESENT:

@@ -1,4 +1,4 @@
-"""FIFO and relative priorities with an unlimited room: the common case, at twice the speed.
+"""FIFO and relative priorities with an unlimited room: the common case, made faster.
 
 When nobody is interrupted or lost, a customer's whole story is known as its service starts. So this
 loop has no events. It goes from one start to the next, on the server that frees first.
@@ -124,7 +124,7 @@ def serve_uninterrupted(
             block = next(coming, nobody)
             state["next_arrival"], state["closed"] = 0, block is nobody
         elif need == POOL_FULL:
-            old, links = len(links), grown(links, longest_line=len(lines) - 1)
+            old, links = len(links), grown(links)
             links["next"][old:] = np.arange(old + 1, len(links) + 1)
             links["next"][state["unused"]] = old
         else:

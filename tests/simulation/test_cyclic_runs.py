@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import smolab as sl
-from smolab.simulation import cyclic
+from smolab.simulation import cyclic, pool
 from smolab.theory.cyclic import pseudo_conservation, stability
 from tests.support import assert_agree, assert_covers, exponential_classes
 
@@ -170,7 +170,7 @@ def test_the_stability_condition_against_lines_that_really_grow():
 
 
 def test_overload_stores_no_backlog(monkeypatch):
-    monkeypatch.setattr(cyclic, "MAX_PRESENT", 256)
+    monkeypatch.setattr(pool, "MAX_PRESENT", 256)
     classes = sl.Queue(THREE).at_load(1.5).classes
     run = simulate(classes, 1, STEPS, records=True)
     assert np.isinf(run.wait.mean).tolist() == [True, True, False]
