@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -123,7 +124,7 @@ def bars(ax: Axes, labels: Sequence[str], values: ArrayLike, top: float, **style
 def draw_comparison(comparison: "Comparison", ax: Axes | None = None) -> Axes:
     ax = axes() if ax is None else ax
     heading = comparison.heading
-    labels = heading.labels
+    labels = [fill(name, 12) if len(heading.labels) > 3 else name for name in heading.labels]
     places = np.arange(len(labels))
     for k, value in enumerate(comparison.theory):
         if math.isinf(value):
