@@ -129,9 +129,18 @@ def missing_wait(pick: Pick) -> Task:
     means, step = np.array([2, pick("mean 2", [4, 3, 5])]), pick("switchover", [1, 2, 1.5])
     queue = gamma_queue(rates, means, [0, 0], Cyclic("gated", sl.Deterministic(step)))
     law, first = pseudo_conservation(queue), round(float(sl.solve(queue).wait[0]), 2)
+    one_turn = (law.parts["no switchover"] + law.constant) / 2  # the cost is proportional to s
+    nothing_left = law.constant - law.parts["own visit"]
+    slips = {
+        "A round has two switchovers, not one.": one_turn,
+        "A gated visit leaves work behind.": nothing_left,
+    }
+    if np.isclose(one_turn, nothing_left, rtol=0.02):  # too close to tell which was made
+        both = "Did you count two switchovers in a round, and the work that a visit leaves behind?"
+        slips = {both: nothing_left}
     sums = {
         "That is the law without switchovers.": law.parts["no switchover"],
-        "A gated visit leaves work behind.": law.constant - law.parts["own visit"],
+        **slips,
         "Each pair of lines counts once, not twice.": law.constant + law.parts["other visits"],
     }
 
