@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 
@@ -11,12 +10,14 @@ import numpy as np
 from smolab.model.cyclic import Cyclic, balance
 from smolab.model.errors import ParameterError
 from smolab.model.queue import Queue
-from smolab.model.validation import positive, refuse, whole
+from smolab.model.validation import whole
 from smolab.simulation.cyclic import CyclicStation
 from smolab.simulation.doubts import heavy_tails, too_short
+from smolab.simulation.estimates import Estimate
 from smolab.simulation.kernel import SAME_INSTANT, Records
 from smolab.simulation.measures import cyclic_measures, measures
 from smolab.simulation.overload import Attempt, settled_attempt
+from smolab.simulation.precision import run_to_precision
 from smolab.simulation.progress import with_progress
 from smolab.simulation.run import Run
 from smolab.simulation.schedule import MAX_RECORDS, Schedule, schedule_from
@@ -42,29 +43,16 @@ def simulate_queue(
     customers = whole("customers" + " (with records)" * bool(records), customers, 1, most)
     if warmup is not None:
         warmup = whole("warmup", warmup, 0, MAX_CUSTOMERS)
-    if precision is not None and positive("precision", precision) >= 1:
-        raise refuse("precision", precision, "a fraction below 1, such as 0.01 for 1%")
-
     run_of = partial(_run, queue, checked_seed(seed), warmup, bool(records), progress)
-    run = run_of(customers)
-    while precision is not None and (growth := _growth_needed(run, precision)) > 1:
-        if run.customers * growth > (limit := min(most, MAX_CUSTOMERS_FOR_PRECISION)):
-            missed = f"A precision of {precision:g} would need over {limit:,} customers."
-            run = replace(run, warnings=(*run.warnings, f"{missed} It was not reached."))
-            break
-        run = run_of(math.ceil(run.customers * growth))
-    return run
+    limit = min(most, MAX_CUSTOMERS_FOR_PRECISION)
+    return run_to_precision(run_of, customers, precision, _target, limit)
 
 
-def _growth_needed(run: Run, precision: float) -> float:
-    """By what factor to lengthen the run; 1 if it will do."""
-    target = run.loss if run.queue.waiting_room == 0 else run.wait
-    measurable = np.isfinite(target.mean) & (target.mean > 0)
-    worst = (target.half_width[measurable] / target.mean[measurable]).max(initial=0) / precision
-    if any(too_short(run.queue, run._tally, vars(run), rare_losses=target is run.loss)):
-        return 10
-    # Half as much again, since the interval is itself an estimate and a second try costs more.
-    return 1.5 * worst**2 if worst > 1 else 1
+def _target(run: Run) -> Estimate | None:
+    is_loss_system = run.queue.waiting_room == 0
+    if any(too_short(run.queue, run._tally, vars(run), rare_losses=is_loss_system)):
+        return None
+    return run.loss if is_loss_system else run.wait
 
 
 def _run(

@@ -2,22 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from smolab.model.errors import NoMethodError, ParameterError
 from smolab.model.laws import Uniform
 from smolab.model.queue import CustomerClass
 from smolab.model.two_queue_polling import LineRule, TwoQueuePolling
-from smolab.model.validation import FloatArray, positive, refuse, whole
+from smolab.model.validation import FloatArray, whole
 from smolab.simulation import threshold_kernel as loop
 from smolab.simulation.doubts import FEWEST_CUSTOMERS, MOST_MEMORY
 from smolab.simulation.estimates import Estimate, memory, overridden, ratio
-from smolab.simulation.progress import PROGRESS_DELAY
+from smolab.simulation.precision import run_to_precision
+from smolab.simulation.progress import progress_bar
 from smolab.simulation.streams import (
     BLOCK,
     Draws,
@@ -143,27 +142,11 @@ def simulate_polling(
     customers = whole("customers" + " (with records)" * bool(records), customers, 1, most)
     if warmup is not None:
         warmup = whole("warmup", warmup, 0, int(MAX_SERVICES / per_customer))
-    if precision is not None and positive("precision", precision) >= 1:
-        raise refuse("precision", precision, "a fraction below 1, such as 0.01 for 1%")
-
     run_of = partial(_run, system, checked_seed(seed), warmup, bool(records), progress)
-    run = run_of(customers)
     limit = min(most, int(MAX_SERVICES_FOR_PRECISION / per_customer))
-    while precision is not None and (growth := _growth_needed(run, precision)) > 1:
-        if run.customers * growth > limit:
-            missed = f"A precision of {precision:g} would need over {limit:,} customers."
-            return replace(run, warnings=(*run.warnings, f"{missed} It was not reached."))
-        run = run_of(math.ceil(run.customers * growth))
-    return run
-
-
-def _growth_needed(run: PollingRun, precision: float) -> float:
-    if run.warnings:
-        return 10
-    mean, width = run.in_system.mean, run.in_system.half_width
-    measurable = np.isfinite(mean) & (mean > 0)
-    worst = (width[measurable] / mean[measurable]).max(initial=0) / precision
-    return 1.5 * worst**2 if worst > 1 else 1
+    return run_to_precision(
+        run_of, customers, precision, lambda run: None if run.warnings else run.in_system, limit
+    )
 
 
 def _run(
@@ -178,8 +161,7 @@ def _run(
     server = _Server(system, seed)
     sums = np.zeros((min(FINE_BATCHES, customers), loop.SUMS))
     server.run(min(warmup, 1), np.zeros(loop.SUMS))  # so that compiling does not start the bar
-    options = {"unit": " customers", "unit_scale": True, "delay": PROGRESS_DELAY, "leave": False}
-    with tqdm(total=warmup + customers, disable=not progress, **options) as bar:
+    with progress_bar(warmup + customers, wanted=progress) as bar:
         server.run(warmup, np.zeros(loop.SUMS))
         if records:
             server.start_recording()
