@@ -1,6 +1,6 @@
-"""Confidence intervals by batch means, and the check that a run is long enough for them."""
+"""Confidence intervals by batch means or replications, and the check that a run is long enough."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,10 +25,12 @@ class Estimate:
     # Each batch's share of the error, on the first axis. Keeping them, and not just their spread,
     # gives sums and differences of estimates their right intervals.
     errors: FloatArray
+    # The errors are pooled into this many groups, long enough to count as independent.
+    groups: int = BATCHES
 
     @cached_property
     def half_width(self) -> FloatArray:
-        groups = min(BATCHES, len(self.errors))
+        groups = min(self.groups, len(self.errors))
         if groups < 2:
             return self.mean * 0 + np.inf
         starts = np.arange(groups) * len(self.errors) // groups
@@ -54,21 +56,20 @@ class Estimate:
         if factors.shape != np.shape(self.mean):
             raise refuse("weights", weights, f"{np.size(self.mean)} numbers, one for each class")
         counted = factors != 0  # so that 0 × inf is 0
-        return Estimate(
-            self.mean[counted] @ factors[counted], self.errors[:, counted] @ factors[counted]
-        )
+        kept = factors[counted]
+        return replace(self, mean=self.mean[counted] @ kept, errors=self.errors[:, counted] @ kept)
 
     def __sub__(self, other: "Estimate") -> "Estimate":
         """The difference, batch by batch. For two runs with one seed, it is a paired comparison."""
         if not isinstance(other, Estimate):
             return NotImplemented
-        if self.errors.shape != other.errors.shape:
+        if (self.errors.shape, self.groups) != (other.errors.shape, other.groups):
             raise refuse("The second estimate", other, "from a run of the same classes and length")
         with np.errstate(invalid="ignore"):
-            return Estimate(self.mean - other.mean, self.errors - other.errors)
+            return replace(self, mean=self.mean - other.mean, errors=self.errors - other.errors)
 
     def __getitem__(self, index: Any) -> "Estimate":
-        return Estimate(self.mean[index], self.errors[:, index])
+        return replace(self, mean=self.mean[index], errors=self.errors[:, index])
 
     def __repr__(self) -> str:
         if np.ndim(self.mean) == 0:
@@ -82,6 +83,14 @@ def ratio(numerators: FloatArray, denominators: FloatArray) -> Estimate:
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = numerators.sum(axis=0) / total
         return Estimate(mean, (numerators - mean * denominators) / total)
+
+
+def independent_mean(values: FloatArray) -> Estimate:
+    """The mean of independent values, on the first axis, with Student's interval. inf stays inf."""
+    endless = np.isposinf(values).any(axis=0)
+    finite = np.where(endless, 0.0, values)
+    mean = finite.mean(axis=0)
+    return Estimate(np.where(endless, np.inf, mean)[()], (finite - mean) / len(values), len(values))
 
 
 def variance(squares: Estimate, values: Estimate) -> Estimate:
