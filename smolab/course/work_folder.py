@@ -41,7 +41,7 @@ def _read_manifest(path: Path) -> dict[str, str]:
     try:
         manifest = json.loads(path.read_text(encoding="utf-8-sig"))
         version, checksums = int(manifest["format"]), dict(manifest["files"])
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
+    except (FileNotFoundError, ValueError, KeyError, TypeError, OverflowError):
         return {}
     if version > FORMAT:
         raise ParameterError(f"{path.parent} was laid out by a newer smolab. Upgrade to use it.")

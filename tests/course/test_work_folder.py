@@ -30,7 +30,9 @@ def test_a_new_release_updates_only_what_the_student_left_alone(tmp_path):
         assert report.kept == ["notebooks/b.ipynb", "notebooks/d.ipynb"]
 
 
-@pytest.mark.parametrize("manifest", [None, b"", b"{", b"[1]", b'{"format": 1}', b"\xff\xfe"])
+@pytest.mark.parametrize(
+    "manifest", [None, b"", b"{", b"[1]", b'{"format": Infinity}', b'{"format": 1}', b"\xff\xfe"]
+)
 def test_without_a_sound_manifest_nothing_is_replaced(tmp_path, manifest):
     work = release(tmp_path / "work", a="a1")
     if manifest is not None:
