@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import unicodedata
 from collections.abc import Callable
 
 import numpy as np
@@ -24,10 +25,12 @@ class _Kendall(Choice):
     def check(self, answer: object) -> None:
         if is_blank(answer):
             raise UnansweredError
+        # The lecture prints the number of phases as a subscript, so E₄ and E_{4} are fair.
+        plain = unicodedata.normalize("NFKC", str(answer)).upper()
         # A Russian keyboard has its own М and Е, which look just like the Latin ones.
-        name = str(answer).upper().translate(str.maketrans("МЕ", "ME", " _"))
+        name = plain.translate(str.maketrans("МЕ", "ME", " _{}$"))
         if name != self.value:
-            unknown = 'This is not it. Give gaps, service, servers and size, as in "D/H2/1/9".'
+            unknown = 'This is not it. Give four symbols in the lecture\'s order, as in "D/H2/1/9".'
             raise WrongAnswerError(self.others.get(name, unknown))
 
 
@@ -59,7 +62,8 @@ def name_the_system(pick: Pick) -> Task:
             "kendall": _Kendall(
                 f"M/E{phases}/{bays}/{size}",
                 {
-                    f"M/E{phases}/{bays}/{places}": "The size counts those in service too.",
+                    f"M/E{phases}/{bays}/{places}": "The last symbol counts those in service too.",
+                    f"M/EK/{bays}/{size}": "Put the number of phases in place of k.",
                     f"M/E{phases}/{bays}": "The waiting room has a limit, so add a fourth symbol.",
                     f"E{phases}/M/{bays}/{size}": "The law of the gaps comes first.",
                     f"M/M/{bays}/{size}": "A stage is exponential, but a whole wash is not.",
@@ -78,6 +82,7 @@ def name_the_system(pick: Pick) -> Task:
                 {
                     "This is the work for all the bays together. They share it.": work,
                     _UNITS: 60 * work / bays,
+                    "A car holds its bay for all the stages, not for one.": work / bays / phases,
                 },
             ),
         },
@@ -145,6 +150,7 @@ def door_log(pick: Pick) -> Task:
                     "This is the area. A time average needs one more step.": area,
                     "Average over the whole log, the empty ends included.": area
                     / (outs[-1] - ins[0]),
+                    "The log goes on after the last exit.": area / outs[-1],
                 },
             ),
             "mean_stay": Numbers(

@@ -43,7 +43,14 @@ def timeline(pick: Pick) -> Task:
                 fifo.wait, {mistakes.SOJOURN_FOR_WAIT: fifo.sojourn, starts: fifo.start}
             ),
             "lifo_waits": Numbers(
-                lifo.wait, {mistakes.SOJOURN_FOR_WAIT: lifo.sojourn, starts: lifo.start}
+                lifo.wait,
+                {
+                    mistakes.SOJOURN_FOR_WAIT: lifo.sojourn,
+                    starts: lifo.start,
+                    "These are in order of service. List them in order of arrival.": lifo.wait[
+                        np.argsort(lifo.start)
+                    ],
+                },
             ),
         },
     )
@@ -190,6 +197,8 @@ def cut_the_backups(pick: Pick) -> Task:
     def objection(parts: float) -> str | None:
         if parts < 1 or not parts.is_integer():
             return "The number of parts has to be a whole number, 1 or more."
+        if math.isinf(wait(parts)):
+            return f"With {parts:g} parts the server is overloaded, and the line grows for ever."
         if wait(parts) > limit:
             return f"With {parts:g} parts the mean wait is {wait(parts):.4g} ms, over the limit."
         return "That meets the limit, but fewer parts would too." if parts > fewest else None

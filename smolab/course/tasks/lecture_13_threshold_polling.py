@@ -18,6 +18,7 @@ from smolab.theory.threshold.solve import solve_polling
 _SINGLY = [[1], [1]]
 _NO_READJUSTMENT = "The readjustment seems to be left out. An act is a service and a readjustment."
 _NO_FEEDBACK = "The feedback seems to be left out. Some customers come round again."
+_ONWARD = "p12: share of those served in queue 1 who join queue 2; the rest leave"
 _TRANSPOSED = "The routing seems to be transposed. Its entry [r][j] is from queue r to queue j."
 
 
@@ -142,8 +143,8 @@ def along_the_line(pick: Pick) -> Task:
     return Task(
         given={
             "act_times": (times, "mean act at queue 1 and at queue 2, min"),
-            "onward": (onward, "probability p12; the rest leave"),
-            "again": (again, "probability p22; the rest leave"),
+            "onward": (onward, _ONWARD),
+            "again": (again, "p22: share of those served in queue 2 who rejoin it; the rest leave"),
             "old_means": (before.tolist(), "m1 and m2 under the old rule"),
             "new_m1": (after, "m1 under the new rule"),
         },
@@ -154,6 +155,10 @@ def along_the_line(pick: Pick) -> Task:
                     "A customer of queue 2 may repeat more than once.": np.add(
                         times, np.dot(routing, times)
                     ),
+                    "A customer who moves to queue 2 brings all of τ2, not one act.": [
+                        times[0] + onward * times[1],
+                        work[1],
+                    ],
                     _TRANSPOSED: np.linalg.solve(np.eye(2) - np.transpose(routing), times),
                 },
             ),
@@ -183,8 +188,8 @@ def find_the_root(pick: Pick) -> Task:
         given={
             "rates": (rates, "customers per minute, to queue 1 and to queue 2"),
             "service_rate": (2, "β1, per minute"),
-            "readjustment_rate": (readjustment, "the rate of readjustment after queue 1"),
-            "onward": (onward, "probability p12; the rest leave"),
+            "readjustment_rate": (readjustment, "rate of readjustment after queue 1, per minute"),
+            "onward": (onward, _ONWARD),
         },
         answers={
             "root": Numbers(
@@ -193,7 +198,9 @@ def find_the_root(pick: Pick) -> Task:
                     "This is g1(0, 0), the first step only. Keep going.": (
                         1 - acts.shortfall(0, origin, acts.arrivals(origin))
                     ),
-                    _NO_FEEDBACK: root(replace(system, routing=[[0, 0], [0, 0]])),
+                    "The factor P1 seems to be left out. A served customer may join queue 2.": (
+                        root(replace(system, routing=[[0, 0], [0, 0]]))
+                    ),
                     _NO_READJUSTMENT: root(replace(system, readjustment_rates=[1e9, 1e9])),
                 },
             )
@@ -273,7 +280,7 @@ def set_the_threshold(pick: Pick) -> Task:
             ),
             "service_rates": ([1.25, 2], "per hour"),
             "readjustment_rates": ([4, 5], "per hour"),
-            "onward": (0.4, "probability p12; there is no other feedback"),
+            "onward": (0.4, f"{_ONWARD}, as do all from queue 2"),
             "shelf": (shelf, "parts that fit on the shelf of queue 1"),
             "limit": (limit, "the largest share of time with more than that in queue 1"),
         },
