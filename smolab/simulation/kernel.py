@@ -41,9 +41,9 @@ CUSTOMER = np.dtype(
     ]
 )
 STATE = np.dtype(
-    [("now", "f8")]
+    [("now", "f8"), ("settled", "f8")]  # settled: the last instant that was seen through
     + [(name, "i8") for name in ("busy", "waiting", "free", "arrived", "written", "spent_row")]
-    + [(name, "i8") for name in ("next_arrival", "next_backlog", "closed")]
+    + [(name, "i8") for name in ("next_arrival", "next_backlog", "closed", "passing")]
 )
 
 
@@ -164,6 +164,7 @@ def advance(
             idle[state.busy] = server
             _set_end(ends, server, np.inf)
             _write(pool, free, state, out, slot, SERVED)
+            state.passing -= pool[slot].work == 0
 
         while True:
             i = state.next_arrival
@@ -252,18 +253,20 @@ def advance(
             slots[server] = slot
             _set_end(ends, server, state.now + customer.work)
             state.busy += 1
+            state.passing += customer.work == 0
             serving[line] += 1
 
         # Only those who began to wait at this instant can be turned away, lowest priority first.
+        # A service of no length at all is let through first, since it takes nobody's place.
         line = len(lengths) - 1
-        while state.waiting > rules.room and ends[1] > instant:
+        while state.waiting > rules.room and state.passing == 0:
             if state.written == len(out):
                 return OUTPUT_FULL
             first = lines[line, heads[line]]
             last = lines[line, (heads[line] + lengths[line] - 1) & ring]
-            if lengths[line] > 0 and pool[last].since * (1 + SAME_INSTANT) >= state.now:
+            if lengths[line] > 0 and pool[last].since > state.settled:
                 slot = last
-            elif lengths[line] > 0 and pool[first].since * (1 + SAME_INSTANT) >= state.now:
+            elif lengths[line] > 0 and pool[first].since > state.settled:
                 slot = first
                 heads[line] = (heads[line] + 1) & ring
             else:
@@ -272,6 +275,8 @@ def advance(
             lengths[line] -= 1
             state.waiting -= 1
             _write(pool, free, state, out, slot, BLOCKED if pool[slot].start < 0 else DROPPED)
+        if state.passing == 0:
+            state.settled = state.now
 
         if rules.backlog_line >= 0 and lengths[rules.backlog_line] == 0:
             continue

@@ -36,7 +36,10 @@ def _overloaded_by_loads(queue: Queue) -> int | None:
     through = np.bincount(_ranks(queue), queue.loads).cumsum() / queue.servers
     if not queue.discipline.conserves_work:
         through = through[:1]  # only the top line is never interrupted
-    return next((line for line, load in enumerate(through) if load >= FULL_LOAD), None)
+    # With nothing random in it, a server that is exactly full still keeps up.
+    chance = np.bincount(_ranks(queue), [c.interarrival.cv + c.service.cv for c in queue.classes])
+    limits = np.where(chance.cumsum() > 0, FULL_LOAD, 1 / FULL_LOAD)
+    return next((line for line, load in enumerate(through) if load >= limits[line]), None)
 
 
 def _suspect(queue: Queue, tally: Tally, cleared: int, starved_line: int | None) -> int | None:

@@ -15,8 +15,9 @@ from smolab.model.queue import (
     checked_waiting_room,
     class_labels,
 )
-from smolab.model.validation import IntArray, non_negative_array, refuse, whole
+from smolab.model.validation import FloatArray, IntArray, non_negative_array, refuse, whole
 from smolab.simulation.cyclic import CyclicStation
+from smolab.simulation.kernel import SAME_INSTANT
 from smolab.simulation.schedule import MAX_RECORDS, Schedule, schedule_from
 from smolab.simulation.station import Station
 from smolab.simulation.streams import Arrivals, checked_seed
@@ -27,6 +28,20 @@ def _class_indices(classes: ArrayLike) -> IntArray:
     for place in np.flatnonzero((given != np.floor(given)) | (given >= MAX_CLASSES))[:1]:
         whole(f"classes[{place}]", given[place], 0, MAX_CLASSES - 1)
     return given.astype(np.int64)
+
+
+def _origin(times: FloatArray, works: FloatArray) -> float:
+    """Where to start the clock: at 0, unless that leaves it too coarse, as with Unix times."""
+    typical = works.mean()
+    if typical == 0 or times.max() * SAME_INSTANT < 1e-9 * typical:
+        return 0.0
+    if np.ptp(times) * SAME_INSTANT > 0.01 * typical:
+        raise ParameterError(
+            f"The arrivals span {np.ptp(times):.3g} time units, too long for the clock to resolve "
+            f"a mean service of {typical:.3g}. Replay a shorter stretch."
+        )
+    # Only then is the subtraction exact. Otherwise it would gain less than one binary digit.
+    return float(times.min()) if 2 * times.min() >= times.max() else 0.0
 
 
 def replay(
@@ -66,6 +81,8 @@ def replay(
             'from. Use "repeat", or simulate().'
         )
 
+    origin = _origin(times, works)
+    times = times - origin
     seed = checked_seed(seed)
     room = checked_waiting_room(waiting_room)
     discipline.check_waiting_room(room)
@@ -87,5 +104,7 @@ def replay(
     order = np.argsort(times, kind="stable")
     blocks = station.departures([Arrivals(times[order], kinds[order], works[order])])
     records = np.concatenate([block.copy() for block in blocks])
+    for name in ("arrival", "start", "since", "until"):
+        records[name] += origin
     seed_used = seed if discipline.is_random else None
     return schedule_from(records, order[records["number"]], discipline, labels, seed_used)

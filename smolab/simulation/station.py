@@ -62,6 +62,7 @@ class Station:
         self._line_of = np.array(discipline.ranks(classes), np.int64)
         lines = self._line_of.max() + 1
         self._state = np.zeros(1, kernel.STATE)
+        self._state["settled"] = -1
         self._pool = np.zeros(0, kernel.CUSTOMER)
         self._free = np.zeros(0, np.int64)
         self._lines = np.zeros((lines, 0), np.int32)

@@ -57,13 +57,15 @@ def _add(
         if customer.fate == BLOCKED:
             total.blocked += 1
             continue
-        wait = customer.wait
+        wait, to_start = customer.wait, customer.start - customer.arrival
+        if wait <= customer.arrival * SAME_INSTANT:
+            wait = to_start = 0.0  # it is only the rounding of one instant
         total.admitted += 1
         total.dropped += customer.fate != SERVED
-        total.waited += wait > customer.arrival * SAME_INSTANT
+        total.waited += wait > 0
         total.wait += wait
         total.square += wait * wait
-        total.start += customer.start - customer.arrival
+        total.start += to_start
         total.served += customer.served
         column = int(np.float64(wait).view(np.int64) >> _BIN_SHIFT) - lowest_bin
         histogram[customer.kind, min(max(column, 0), _BINS - 1)] += 1

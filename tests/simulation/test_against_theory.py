@@ -125,6 +125,23 @@ def test_the_loss_system_with_a_priority_flow():
     assert_covers(run.loss, [p2, 1 - p1 * low_mu / low])
 
 
+def test_even_the_shortest_interruption_costs_a_customer_its_place():
+    storm = sl.CustomerClass(0.5, sl.Gamma(0.2, cv=4))  # a fifth are too short for the clock
+    classes = [storm, sl.CustomerClass(0.5, sl.Exponential(1))]
+    queue = sl.Queue(classes, sl.AbsolutePriority(), waiting_room=0)
+    assert_agree(sl.simulate(queue, seed=1), sl.solve(queue))
+
+
+def test_clockwork_keeps_up_at_a_load_of_exactly_one():
+    def wait(service):
+        ticks = sl.CustomerClass(
+            interarrival=sl.Deterministic(0.1), service=sl.Deterministic(service)
+        )
+        return sl.simulate(sl.Queue([ticks]), 100_000, seed=1).wait.mean[0]
+
+    assert (wait(0.1), wait(0.1001)) == (0, math.inf)
+
+
 def test_a_renewal_flow():
     root = optimize.brentq(lambda x: math.exp(-(1 - x) / 0.8) - x, 0, 0.99)
     regular = sl.CustomerClass(interarrival=sl.Deterministic(1.25), service=sl.Exponential(1))

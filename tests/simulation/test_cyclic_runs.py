@@ -184,7 +184,7 @@ def test_overload_stores_no_backlog(monkeypatch):
 def test_long_lines_grow_the_pool_up_to_its_limit():
     schedule = sl.replay(np.zeros(2000), np.ones(2000), np.arange(2000) % 2, sl.Cyclic(1))
     assert_array_equal(schedule.start, np.arange(2000))
-    with pytest.raises(sl.ParameterError, match="shorten the switchovers"):
+    with pytest.raises(sl.ParameterError, match="More than 2,097,152 customers"):
         simulate(THREE, "gated", sl.Deterministic(1e7), 2_000_000)
 
 

@@ -44,6 +44,22 @@ def test_times_that_differ_only_by_rounding_are_one_instant():
     assert schedule.start == pytest.approx([0.7, 1.8, 0.8])
 
 
+def test_microseconds_are_told_apart_in_unix_times():
+    arrivals = 1.7e9 + np.array([0, 1, 2]) * 2.0**-20
+    schedule = sl.replay(arrivals, [5 * 2.0**-20] * 3)
+    assert (schedule.wait * 2**20).tolist() == [0, 4, 8]
+    np.testing.assert_array_equal(schedule.arrival, arrivals)
+    with pytest.raises(ValueError, match="too long for the clock"):
+        sl.replay([0, 1e15], [1, 1])
+
+
+def test_a_chain_of_near_ties_still_fits_the_room():
+    arrivals = [0, *(1 + np.arange(1, 700) * 2.0**-48)]
+    schedule = sl.replay(arrivals, [9, *[0, 1, 1] * 233], servers=2, waiting_room=0)
+    assert (schedule.wait[~schedule.lost] < 1e-12).all()
+    assert schedule.lost.sum() >= 690
+
+
 def test_a_service_of_no_length_takes_no_room():
     schedule = sl.replay([1, 1, 1], [0, 0, 2], waiting_room=0)
     assert schedule.departure.tolist() == [1, 1, 3]
