@@ -16,7 +16,7 @@ from smolab.model.validation import FloatArray
 
 # The most that rounding to three significant figures can cost: 1.005 becomes 1.00.
 THREE_FIGURES = 0.00503
-_REVERSED = "These are the right numbers, but the classes are reversed. Class 1 comes first."
+_REVERSED = "These are the right numbers, reversed. Class 1, or the first item, comes first."
 
 
 class Answer(ABC):
