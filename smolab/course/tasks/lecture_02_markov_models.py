@@ -49,6 +49,9 @@ def worn_press(pick: Pick) -> Task:
                 law.probabilities,
                 {
                     mistakes.RATE_FOR_MEAN: MarkovChain(times).stationary().probabilities,
+                    "An arrow is missing: inspections lead from worn back to sound.": (
+                        np.array([to_wear, to_break, to_mend]) / (to_wear + to_break + to_mend)
+                    ),
                     _NOT_NORMALISED: law.probabilities / law["sound"],
                 },
             ),
@@ -188,7 +191,10 @@ def calls_of_fixed_length(pick: Pick) -> Task:
         answers={
             "by_formula": Numbers(
                 exponential,
-                {"Ordinary calls are also lost by being cut off.": [exponential[0], refused]},
+                {
+                    "Ordinary calls are also lost by being cut off.": [exponential[0], refused],
+                    "Put the loss of priority calls first.": exponential[::-1],
+                },
             ),
             "ordinary_loss": Numbers(
                 fixed[1],

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
 
 from smolab.course.answers import Choice, Claim, Design, Function, Numbers
+from smolab.course.reading import WrongAnswerError, is_blank
 from smolab.course.task import Task
 from smolab.course.tasks import mistakes
 from smolab.course.variants import Pick
@@ -31,6 +33,19 @@ def _by_recursion(arrivals: list[int], services: list[int], servers: int) -> Flo
         waits.append(max(free_at.min() - arrival, 0))
         free_at[free_at.argmin()] = arrival + waits[-1] + service
     return np.array(waits)
+
+
+class _Calendar(Numbers):
+    """How many events there are is part of the question, so no message may tell it."""
+
+    def check(self, answer: Any) -> None:
+        is_list = isinstance(answer, list | tuple) or np.ndim(answer) == 1
+        if not is_blank(answer) and not (is_list and len(answer) == np.size(self.value)):
+            raise WrongAnswerError(
+                "Give a list with one time for each event that is booked and has not yet happened. "
+                "When is a departure booked, and when an arrival?"
+            )
+        super().check(answer)
 
 
 def be_the_simulator(pick: Pick) -> Task:
@@ -58,7 +73,7 @@ def be_the_simulator(pick: Pick) -> Task:
                     ),
                 },
             ),
-            "calendar": Numbers(booked, {time_left: booked - moment}),
+            "calendar": _Calendar(booked, {time_left: booked - moment}),
         },
     )
 
@@ -102,7 +117,7 @@ def five_runs(pick: Pick) -> Task:
                         5 * (_half_width(means) / target) ** 2
                     ),
                 },
-                within=0.02,
+                within=0.05,  # a plan may fairly take t as 2, which adds 4%
             ),
         },
     )
@@ -116,13 +131,14 @@ def same_customers(pick: Pick) -> Task:
     apart = stdtrit(5, 0.975) * math.sqrt((old.var(ddof=1) + new.var(ddof=1)) / 6)
     unpaired = "This treats the two lists as independent. Subtract run by run first."
     overlap = "Two overlapping intervals settle nothing. Look at the interval of the difference."
+    saving = {"This is the mean saving. Give the half-width of its interval.": np.mean(old - new)}
     return Task(
         given={
             "old": (old.tolist(), "mean wait under the old design, ms; seeds 1 to 6"),
             "new": (new.tolist(), "under the new design, ms; the same seeds"),
         },
         answers={
-            "margin": _half_width_answer(old - new, {unpaired: apart}),
+            "margin": _half_width_answer(old - new, {unpaired: apart, **saving}),
             "better": Choice("new", {"old": "A shorter wait is better.", "cannot tell": overlap}),
         },
     )
@@ -146,11 +162,12 @@ def _losses(*, tie_is_lost: bool = False, lost_stay: bool = False) -> Callable[.
 
 
 def write_a_simulator(pick: Pick) -> Task:
+    # Nobody comes at 0, where a server that is "free at 0" would make a tie of every case.
     cases = [
-        (np.array([0.0, 1.0]), np.array([2.0, 2.0]), 1),
-        (np.array([0.0, 1.0, 3.0]), np.array([2.0, 5.0, 1.0]), 1),
-        (np.array([0.0, 2.0]), np.array([2.0, 1.0]), 1),
-        (np.array([0.0, 1.0, 2.0, 4.0]), np.array([9.0, 2.0, 1.0, 1.0]), 2),
+        (np.array([1.0, 2.0]), np.array([2.0, 2.0]), 1),
+        (np.array([1.0, 2.0, 4.0]), np.array([2.0, 5.0, 1.0]), 1),
+        (np.array([1.0, 3.0]), np.array([2.0, 1.0]), 1),
+        (np.array([1.0, 2.0, 3.0, 5.0]), np.array([9.0, 2.0, 1.0, 1.0]), 2),
     ]
     places = np.arange(60)
     arrivals = np.cumsum(1.0 + places**2 % 3)
@@ -248,10 +265,12 @@ def plan_the_run(pick: Pick) -> Task:
     least = float(needs.max())
 
     def objection(millions: float) -> str | None:
+        if math.isclose(millions, math.sqrt(least * pilot), rel_tol=0.01):
+            return "A half-width falls only as the square root of the run's length."
         if millions < 0.995 * least:
             return "In a run of that length, some class's interval would be too wide."
         if millions > 1.1 * least:
-            return "That is over a tenth more than is needed. Is it in millions?"
+            return "That is over a tenth more than is needed, counting in millions."
         return None
 
     return Task(
