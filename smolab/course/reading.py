@@ -9,7 +9,7 @@ import numpy as np
 
 from smolab.model.validation import FloatArray
 
-_COMMA = "It looks as if you typed a decimal comma. Python needs a point: 2.5, not 2,5."
+_COMMA = "Did you type a decimal comma? Python needs a point: 2.5, not 2,5."
 
 
 class WrongAnswerError(Exception):
@@ -63,8 +63,10 @@ def as_numbers(answer: Any, shape: tuple[int, ...]) -> FloatArray:
     except ValueError:
         entries = np.array(None)
     texts = [entry for entry in entries.flat if isinstance(entry, str)]
-    if any(re.search(r"\d,\d", text) for text in texts) or _has_split_decimals(answer, wanted):
-        raise WrongAnswerError(f"This should be {_count(shape)}. {_COMMA}")
+    if any(re.search(r"\d,\d", text) for text in texts):
+        raise WrongAnswerError(f"This should be {_count(shape)}, without quotes. {_COMMA}")
+    if _has_split_decimals(answer, wanted):
+        raise WrongAnswerError(f"This should be {_count(shape)}, not {len(answer)}. {_COMMA}")
     if texts:
         raise WrongAnswerError(f"This is text. Give {_count(shape)}, without quotes.")
     try:
