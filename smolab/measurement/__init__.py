@@ -1,0 +1,1 @@
+"""Reading measured logs, and fitting laws to them."""
