@@ -1,0 +1,1 @@
+"""Arrivals that are not Poisson: exact results for exponential service, and approximations."""
