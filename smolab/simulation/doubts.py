@@ -8,6 +8,7 @@ import numpy as np
 from smolab.model.cyclic import Cyclic
 from smolab.model.disciplines import AbsolutePriority
 from smolab.model.errors import NoMethodError
+from smolab.model.mixed_priority import interrupting_ranks
 from smolab.model.queue import Queue
 from smolab.simulation.estimates import Estimate, memory
 from smolab.simulation.tally import Tally
@@ -71,9 +72,10 @@ def heavy_tails(queue: Queue, wait: Estimate) -> Iterator[str]:
                 "A switchover has infinite variance. Every mean wait is then infinite, whatever a "
                 "run shows."
             )
-    interrupts = isinstance(queue.discipline, AbsolutePriority)
+    ranks = np.array(queue.discipline.ranks(len(queue.classes)))
+    interrupters = interrupting_ranks(queue.discipline, len(ranks))
     for k, customers in enumerate(queue.classes):
-        harmed = wait.mean[k:] if interrupts else wait.mean
+        harmed = wait.mean[ranks >= interrupters[k]]
         heavy = math.isinf(customers.service.variance) or _repeats_without_bound(queue, k)
         if heavy and np.isfinite(harmed).any():
             yield (

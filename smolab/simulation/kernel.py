@@ -3,6 +3,9 @@
 At each instant: departures leave, every arrival joins, the servers choose (and interrupt), and
 then whoever does not fit in the waiting room is lost. The loop can stop at any step to ask Python
 for something, and carries on from the same instant when it is called again.
+
+A customer in service counts in its class's `held_line`: the first line that cannot interrupt it.
+If interrupted it goes to the head of that line, which under absolute priorities is its own.
 """
 
 from typing import Any, NamedTuple
@@ -89,12 +92,12 @@ def _first_waiting(lengths: IntArray) -> int:
 
 
 @helper
-def _victim(pool: Records, slots: IntArray, line_of: IntArray, line: int) -> int:
+def _victim(pool: Records, slots: IntArray, held_line: IntArray, line: int) -> int:
     """The server that has the latest arrival among those in service from `line`."""
     server, latest = -1, -1
     for other in range(len(slots)):
         customer = pool[slots[other]]
-        if line_of[customer.kind] == line and customer.number > latest:
+        if held_line[customer.kind] == line and customer.number > latest:
             server, latest = other, customer.number
     return server
 
@@ -129,6 +132,7 @@ def _write(pool: Records, free: IntArray, state: Any, out: Records, slot: int, f
 def advance(
     rules: Rules,
     line_of: IntArray,
+    held_line: IntArray,
     states: Records,
     pool: Records,  # the customers present
     free: IntArray,  # a stack of the pool's unused slots
@@ -159,7 +163,7 @@ def advance(
             server = _first_to_end(ends)
             slot = slots[server]
             pool[slot].served += pool[slot].work
-            serving[line_of[pool[slot].kind]] -= 1
+            serving[held_line[pool[slot].kind]] -= 1
             state.busy -= 1
             idle[state.busy] = server
             _set_end(ends, server, np.inf)
@@ -202,7 +206,7 @@ def advance(
                     break
                 if state.written == len(out):
                     return OUTPUT_FULL
-                server = _victim(pool, slots, line_of, lowest)
+                server = _victim(pool, slots, held_line, lowest)
                 slot = slots[server]
                 customer = pool[slot]
                 if rules.interruption == RESUME:
@@ -254,7 +258,7 @@ def advance(
             _set_end(ends, server, state.now + customer.work)
             state.busy += 1
             state.passing += customer.work == 0
-            serving[line] += 1
+            serving[held_line[customer.kind]] += 1
 
         # Only those who began to wait at this instant can be turned away, lowest priority first.
         # A service of no length at all is let through first, since it takes nobody's place.

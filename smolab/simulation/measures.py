@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from smolab.model.cyclic import Cyclic, balance, without_share
 from smolab.model.disciplines import AbsolutePriority
+from smolab.model.mixed_priority import interrupting_ranks
 from smolab.model.queue import Queue
 from smolab.simulation.estimates import Estimate, overridden, ratio, variance
 from smolab.simulation.tally import Tally
@@ -63,10 +64,11 @@ def _in_overload(
     starved, never_served = ranks >= starved_line, ranks > starved_line
     found = _with_endless_waits(found, starved)
 
-    discipline = queue.discipline
-    can_pause = isinstance(discipline, AbsolutePriority) and discipline.interrupted != "drop"
-    paused = np.inf if can_pause else 0.0
-    found["wait_interrupted"] = overridden(found["wait_interrupted"], never_served, paused)
+    # A class that is never served, and that only unstarved lines interrupt, stays unmeasured.
+    pausing = np.array(interrupting_ranks(queue.discipline, len(ranks)))
+    pausing *= queue.discipline != AbsolutePriority("drop")
+    paused = overridden(found["wait_interrupted"], never_served & (pausing == 0), 0.0)
+    found["wait_interrupted"] = overridden(paused, pausing > starved_line, np.inf)
 
     # The backlog stands in for the starved classes' arrivals, so those were not counted.
     arrived = np.where(starved, queue.rates * tally.durations, tally.sums["admitted"])

@@ -7,6 +7,7 @@ import numpy as np
 
 from smolab.model.disciplines import LIFO, AbsolutePriority, Discipline, RandomOrder
 from smolab.model.law import Law
+from smolab.model.mixed_priority import interrupting_ranks
 from smolab.simulation import kernel
 from smolab.simulation.kernel import Records
 from smolab.simulation.pool import grown
@@ -41,6 +42,7 @@ class Station:
         trace: bool = False,
     ) -> None:
         order, interruption = kernel.OLDEST, kernel.NEVER
+        self._held_line = np.array(interrupting_ranks(discipline, classes), np.int64)
         self._draws = Draws([])
         if isinstance(discipline, LIFO):
             order = kernel.NEWEST
@@ -49,6 +51,8 @@ class Station:
             self._draws = Draws([generator(seed, Purpose.CHOICE).random])
         elif isinstance(discipline, AbsolutePriority):
             interruption = _INTERRUPTIONS[discipline.interrupted]
+        elif self._held_line.any():
+            interruption = kernel.RESUME
         if interruption == kernel.RESAMPLE:
             self._draws = Draws(
                 [
@@ -102,6 +106,7 @@ class Station:
             need = kernel.advance(
                 self._rules,
                 self._line_of,
+                self._held_line,
                 self._state,
                 self._pool,
                 self._free,

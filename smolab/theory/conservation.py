@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from smolab.model.disciplines import AbsolutePriority
+from smolab.model.mixed_priority import interrupting_ranks
 from smolab.model.queue import FULL_LOAD, Queue
 from smolab.model.results import Cells, Tabular, frame, number
 from smolab.model.validation import refuse
@@ -51,7 +52,8 @@ class ConservationLaws(Tabular):
 def _broken_conditions(queue: Queue) -> tuple[str, ...]:
     discipline = queue.discipline
     mode = discipline.interrupted if isinstance(discipline, AbsolutePriority) else None
-    interrupted = queue.classes[1:] if mode else ()
+    interrupters = interrupting_ranks(discipline, len(queue.classes))
+    interrupted = [c for c, ranks in zip(queue.classes, interrupters, strict=True) if ranks]
     conditions = {
         "the load is 1 or more": queue.load >= FULL_LOAD,
         "customers can be lost": queue.waiting_room is not None or (interrupted and mode == "drop"),
