@@ -4,12 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from smolab.model.mixed_priority import Matrix, MixedPriority
 from smolab.model.validation import positive, refuse
 
 _FULL_LABEL = {"description_width": "13em"}
 _WIDE = {"width": "32em", "max_width": "100%"}
+_PRIORITY_LOOKS = (("0 none", ""), ("1 relative", "info"), ("2 absolute", "primary"))
 
 
 class Control(ABC):
@@ -140,6 +143,52 @@ class _Steps(Control):
         return ipywidgets.HBox(row), position
 
 
+@dataclass(frozen=True)
+class _PriorityMatrix(Control):
+    label: str
+    value: Matrix
+
+    @property
+    def ends(self) -> Sequence[Any]:
+        classes = range(len(self.value))
+        return [tuple(tuple(q * (i < k) for k in classes) for i in classes) for q in range(3)]
+
+    def build(self) -> tuple[Any, Any]:
+        import ipywidgets
+
+        count, width = len(self.value), {"width": "7.5em"}
+        # One value for the whole matrix, so that a click which changes two cells draws once.
+        digits = ipywidgets.Text("".join(str(entry) for row in self.value for entry in row))
+        buttons = [ipywidgets.Button(layout=width) for _ in range(count * count)]
+
+        def repaint(_: object = None) -> None:
+            for button, digit in zip(buttons, digits.value, strict=True):
+                button.description, button.button_style = _PRIORITY_LOOKS[int(digit)]
+
+        def click(i: int, k: int, _: object) -> None:
+            entries = list(digits.value)
+            entries[i * count + k] = str((int(entries[i * count + k]) + 1) % 3)
+            entries[k * count + i] = "0"
+            digits.value = "".join(entries)
+
+        cells = [ipywidgets.Label(layout=width)]
+        cells += [ipywidgets.Label(f"over class {k + 1}", layout=width) for k in range(count)]
+        for place, button in enumerate(buttons):
+            i, k = divmod(place, count)
+            button.disabled, button.tooltip = i == k, f"q({i + 1},{k + 1})"
+            button.on_click(partial(click, i, k))
+            cells += [button] if k else [ipywidgets.Label(f"class {i + 1}", layout=width), button]
+        repaint()
+        digits.observe(repaint, "value")
+        columns = {"grid_template_columns": f"repeat({count + 1}, max-content)"}
+        grid = ipywidgets.GridBox(cells, layout=columns)
+        return ipywidgets.VBox([ipywidgets.Label(self.label), grid]), digits
+
+    def decode(self, raw: Any) -> Any:
+        count = len(self.value)
+        return tuple(tuple(map(int, raw[i * count : (i + 1) * count])) for i in range(count))
+
+
 def slider(label: str, low: float, high: float, step: float, value: float | None = None) -> Control:
     """A number from `low` to `high`. It is a whole number if all the arguments are."""
     positive("step", step)
@@ -159,6 +208,14 @@ def choice(label: str, options: Mapping[str, Any] | Sequence[Any], value: Any = 
     if value is not None and value not in options.values():
         raise refuse("value", value, "one of the options")
     return _Choice(label, options, next(iter(options.values())) if value is None else value)
+
+
+def priority_matrix(label: str, value: Any) -> Control:
+    """A button for each entry: a click steps it through 0, 1 and 2, and clears its mirror image.
+
+    The drawing function gets the rows as they stand, which need not be consistent.
+    """
+    return _PriorityMatrix(label, MixedPriority(value).matrix)
 
 
 def toggle(label: str, value: bool = False) -> Control:

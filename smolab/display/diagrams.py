@@ -11,6 +11,7 @@ from smolab.display.figures import axes
 from smolab.display.style import GREY, INK, colour, plain
 from smolab.model.cyclic import Cyclic
 from smolab.model.disciplines import AbsolutePriority
+from smolab.model.mixed_priority import MixedPriority, interrupting_ranks
 from smolab.model.queue import Queue
 
 Point = tuple[float, float]
@@ -52,21 +53,21 @@ def queue_diagram(queue: Queue, ax: Axes | None = None) -> None:
     count = len(queue.classes)
     in_turn = isinstance(queue.discipline, Cyclic)
     ranks = list(range(count)) if in_turn else queue.discipline.ranks(count)
-    interrupts = isinstance(queue.discipline, AbsolutePriority) and count > 1
+    interrupts = any(interrupting_ranks(queue.discipline, count))
     reach = max(count / 2, 1.7 if queue.servers > 1 else 0.8) + 0.1
     below = 1.0 if interrupts or queue.waiting_room is not None else 0.1
     ax = axes(height=min(0.74 * (2 * reach + below + 0.6), 12)) if ax is None else ax
     ax.set(xlim=(-0.4, 11.6), ylim=(-reach - below, reach + 0.6), aspect="equal")
     ax.set_axis_off()
 
-    flow_heights = (count - 1) / 2 - np.arange(count)
+    flow_heights = (count - 1) / 2 - np.argsort(np.argsort(ranks, kind="stable"))
     server_heights = _servers(ax, queue.servers)
     radius = 0.5 if queue.servers > 1 else 0.68
     places = _PLACES if queue.waiting_room is None else min(_PLACES, queue.waiting_room)
     junction = (_SERVER_X - radius - (0.9 if queue.servers > 1 else 0), 0.0)
     for rank in sorted(set(ranks)):
         members = [k for k in range(count) if ranks[k] == rank]
-        y = float(flow_heights[members].mean())
+        y = lowest_line = float(flow_heights[members].mean())
         if places:
             occupants = (
                 members * 4 if len(members) > 1 else members * (3 if in_turn else min(rank + 2, 5))
@@ -91,9 +92,9 @@ def queue_diagram(queue: Queue, ax: Axes | None = None) -> None:
     if in_turn:
         _rotary_switch(ax, flow_heights.tolist(), junction)
     if interrupts:
-        _way_back(ax, queue, (_SERVER_X, server_heights[-1] - radius), float(flow_heights[-1]))
+        _way_back(ax, queue, (_SERVER_X, server_heights[-1] - radius), lowest_line)
     if queue.waiting_room is not None:
-        arrow(ax, (2.7, float(flow_heights[-1]) - 0.1), (2.7, -reach - 0.5), GREY, linestyle="--")
+        arrow(ax, (2.7, float(flow_heights.min()) - 0.1), (2.7, -reach - 0.5), GREY, linestyle="--")
         ax.text(2.7, -reach - 0.6, "lost if there is no room", ha="center", va="top", color=GREY)
 
 
@@ -121,4 +122,6 @@ def _way_back(ax: Axes, queue: Queue, server: Point, lowest_line: float) -> None
     ax.plot([server[0], server[0], head], [server[1], floor, floor], "--", color=GREY, lw=2)
     arrow(ax, (head, floor), (head, lowest_line - 0.32), GREY)
     text = "interrupted: back to the head of its line"
+    if isinstance(queue.discipline, MixedPriority):
+        text = "interrupted: waits for its interrupters only"
     ax.text((head + server[0]) / 2, floor - 0.15, text, ha="center", va="top", color=GREY)

@@ -14,6 +14,7 @@ from smolab.model.disciplines import (
     RandomOrder,
     RelativePriority,
 )
+from smolab.model.mixed_priority import MixedPriority
 
 WIDTH, HEIGHT = 9.0, 4.4  # inches
 INK, GREY = "#222222", "#777777"
@@ -26,6 +27,7 @@ _DISCIPLINE_STYLES: dict[type[Discipline], tuple[str, str]] = {
     RandomOrder: ("#999933", "-."),
     RelativePriority: (INK, "-"),
     AbsolutePriority: ("#332288", "-."),
+    MixedPriority: ("#117733", "-"),
 }
 _VISIT_STYLES: dict[object, tuple[str, str]] = {
     "exhaustive": ("#AA4499", "-"),
