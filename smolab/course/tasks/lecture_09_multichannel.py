@@ -22,7 +22,7 @@ def true_or_false(pick: Pick) -> Task:
         {
             "claim_1": Claim(False, "c", "How many servers are busy on average?"),
             "claim_2": Claim(False, "e", "Where did the derivation need the weights to be real?"),
-            "claim_3": Claim(False, "a", "Recall the lognormal law beside the gamma law."),
+            "claim_3": Claim(False, "a", "How well did the lognormal law's own fit do?"),
             "claim_4": Claim(True, "f", "Does anybody's stay depend on anybody else's?"),
         }
     )
@@ -32,6 +32,8 @@ def fit_by_hand(pick: Pick) -> Task:
     means = np.array([pick("long", [10, 8, 12, 15]), pick("short", [2, 1, 3])])
     weight = pick("weight", [0.25, 0.1, 0.2, 0.4])
     law = sl.HyperExponential([weight, 1 - weight], means.tolist())
+    m1, m2, m3 = (law.moment(order) for order in (1, 2, 3))
+    undivided = np.roots([m2 - m1**2, m1 * m2 - m3, m1 * m3 - m2**2])
     return Task(
         given={
             "moments": (
@@ -41,7 +43,12 @@ def fit_by_hand(pick: Pick) -> Task:
         },
         answers={
             "means": Numbers(
-                means, {mistakes.RATE_FOR_MEAN: 1 / means, "Put the longer first.": means[::-1]}
+                means,
+                {
+                    mistakes.RATE_FOR_MEAN: 1 / means,
+                    "Put the longer first.": means[::-1],
+                    "The formulas take each moment divided by k!.": np.sort(undivided)[::-1],
+                },
             ),
             "weight": Numbers(weight, {"This is the weight of the shorter phase.": 1 - weight}),
         },
@@ -168,9 +175,10 @@ def still_to_go(pick: Pick) -> Task:
             "more_sweeps": Numbers(
                 sweeps,
                 {
+                    "Is it within 0.001 by then? Look at how you rounded.": sweeps - 1,
                     "By then the step is below 0.001, but the error is not.": math.ceil(
                         math.log(0.001 / step) / math.log(ratio)
-                    )
+                    ),
                 },
                 within=0,
             ),

@@ -180,6 +180,7 @@ def read_the_trace(pick: Pick) -> Task:
             "k": Numbers(
                 k,
                 {
+                    "This is k in ms. Give it in µs.": k / 1000,
                     "The correlation seems to be left out.": k_with(0),
                     "Look at the sign of the term with the correlation.": k_with(-correlation),
                 },
