@@ -57,7 +57,7 @@ def fit_by_hand(pick: Pick) -> Task:
 
 def read_the_chain(pick: Pick) -> Task:
     k1, k2 = pick("first", [3, 2, 4, 5]), pick("second", [4, 5, 6, 7])
-    y1, rates = pick("weight", [0.2, 0.1, 0.3]), [pick("slow", [0.1, 0.2]), pick("fast", [2, 1])]
+    y1, rates = pick("weight", [0.2, 0.1, 0.3]), [pick("slow", [0.5, 0.4]), pick("fast", [2, 1])]
     phases = pick("phases", [4, 3, 5])
 
     def moves(one: float, two: float) -> list[float]:
@@ -81,6 +81,7 @@ def read_the_chain(pick: Pick) -> Task:
                         k1 * rates[0] * y1,
                         out[2],
                     ],
+                    "Phase 1 can also follow phase 1.": [out[0], k2 * rates[1] * (1 - y1), out[2]],
                 },
             ),
             "erlang_width": Numbers(

@@ -148,30 +148,30 @@ def write_the_law(pick: Pick) -> Task:
 
 
 def read_the_trace(pick: Pick) -> Task:
-    # Rounded from pilot runs with gamma laws at load 0.5, in units of the mean gap.
+    # Rounded from pilot runs with gamma laws at load 0.6, in units of the mean gap.
     idle, busy_cv, idle_cv, correlation, service_cv = pick(
         "flow",
         [
-            (2.0, 2.26, 1.34, 0.1, 1.5),
-            (1.4, 2.32, 1.22, 0.07, 1.5),
-            (2.8, 2.2, 1.4, 0.12, 1.5),
-            (0.78, 2.34, 0.66, -0.16, 1.5),
+            (2.0, 2.54, 1.32, 0.09, 1.5),
+            (1.4, 2.61, 1.21, 0.06, 1.5),
+            (2.9, 2.48, 1.37, 0.11, 1.5),
+            (0.78, 2.68, 0.67, -0.14, 1.5),
         ],
     )
     gap = pick("gap", [10, 20, 40, 50, 100])
-    period = round(idle * gap, 6)
+    idle_mean, busy_mean = round(idle * gap, 6), round(1.5 * idle * gap, 6)
 
     def k_with(r: float) -> float:
-        return formulas.invariant_of_periods(BusyPeriods(period, period, busy_cv, idle_cv, r))
+        return formulas.invariant_of_periods(BusyPeriods(busy_mean, idle_mean, busy_cv, idle_cv, r))
 
     k = k_with(correlation)
-    square = k / gap / 2 - service_cv**2
+    square = 0.4 * k / gap - service_cv**2
     return Task(
         given={
             "per_ms": (1000 / gap, "interrupts per ms"),
             "service_cv": (service_cv, "cv of an interrupt's service"),
-            "busy_mean": (period, "mean busy period, µs"),
-            "idle_mean": (period, "mean idle period, µs"),
+            "busy_mean": (busy_mean, "mean busy period, µs"),
+            "idle_mean": (idle_mean, "mean idle period, µs"),
             "busy_cv": (busy_cv, "cv of a busy period"),
             "idle_cv": (idle_cv, "cv of an idle period"),
             "correlation": (correlation, "of a busy period with the idle period after it"),
@@ -181,6 +181,7 @@ def read_the_trace(pick: Pick) -> Task:
                 k,
                 {
                     "This is k in ms. Give it in µs.": k / 1000,
+                    "The mean busy period seems to stand for the idle one.": 1.5 * k,
                     "The correlation seems to be left out.": k_with(0),
                     "Look at the sign of the term with the correlation.": k_with(-correlation),
                 },
@@ -189,7 +190,7 @@ def read_the_trace(pick: Pick) -> Task:
                 math.sqrt(square),
                 {
                     "This looks like c₁². One step is left.": square,
-                    "Part of k is due to the service times. Take it away.": (k / gap / 2) ** 0.5,
+                    "Part of k is due to the service times. Take it away.": (0.4 * k / gap) ** 0.5,
                 },
             ),
         },
