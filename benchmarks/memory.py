@@ -31,6 +31,7 @@ def main() -> None:
             start = time.perf_counter()
             peak_megabytes(0.8, 100_000)
             print(f"A first run in a new process, {state}: {time.perf_counter() - start:.1f} s")
+        peak_megabytes(1.3, 100_000)  # overload has its own kernel, and compiling takes memory
         rows = [[load, *(peak_megabytes(load, 10**k) for k in (7, 8))] for load in (0.8, 1.3)]
     print_table(["load", "10⁷ customers", "10⁸ customers"], rows)
 
