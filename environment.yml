@@ -12,6 +12,7 @@ dependencies:
   - nbformat>=5.10
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - scipy>=1.15
   - tqdm>=4.66

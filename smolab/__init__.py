@@ -22,6 +22,8 @@ from smolab.model.laws import (
     Lognormal,
     Uniform,
 )
+from smolab.model.mixed_priority import MixedPriority
+from smolab.model.network import ClosedNetwork, Node, OpenNetwork
 from smolab.model.queue import CustomerClass, Queue
 from smolab.model.two_queue_polling import FixedPriority, LongestQueue, Threshold, TwoQueuePolling
 from smolab.theory.conservation import conservation_laws
@@ -29,17 +31,20 @@ from smolab.theory.solve import solve
 
 if TYPE_CHECKING:
     from smolab.comparison import compare
+    from smolab.measurement.read_log import read_log
     from smolab.simulation.interrupts.simulate import simulate_interrupts
     from smolab.simulation.replay import replay
     from smolab.simulation.replications import replicate
     from smolab.simulation.simulate import simulate
     from smolab.theory.markov_chain import MarkovChain
     from smolab.theory.multichannel.staffing import fewest_servers
+    from smolab.theory.synthesis import cheapest_discipline, slowest_server
 
 __all__ = [
     "FIFO",
     "LIFO",
     "AbsolutePriority",
+    "ClosedNetwork",
     "ConvergenceError",
     "CustomerClass",
     "Cyclic",
@@ -53,7 +58,10 @@ __all__ = [
     "Lognormal",
     "LongestQueue",
     "MarkovChain",
+    "MixedPriority",
     "NoMethodError",
+    "Node",
+    "OpenNetwork",
     "ParameterError",
     "Queue",
     "RandomOrder",
@@ -62,25 +70,31 @@ __all__ = [
     "Threshold",
     "TwoQueuePolling",
     "Uniform",
+    "cheapest_discipline",
     "compare",
     "conservation_laws",
     "fewest_servers",
+    "read_log",
     "replay",
     "replicate",
     "simulate",
     "simulate_interrupts",
+    "slowest_server",
     "solve",
 ]
 
 # These need Numba or much of SciPy, which are slow to import, so they load on first use.
 _LAZY = {
     "MarkovChain": "smolab.theory.markov_chain",
+    "cheapest_discipline": "smolab.theory.synthesis",
     "compare": "smolab.comparison",
     "fewest_servers": "smolab.theory.multichannel.staffing",
+    "read_log": "smolab.measurement.read_log",
     "replay": "smolab.simulation.replay",
     "replicate": "smolab.simulation.replications",
     "simulate": "smolab.simulation.simulate",
     "simulate_interrupts": "smolab.simulation.interrupts.simulate",
+    "slowest_server": "smolab.theory.synthesis",
 }
 
 

@@ -6,7 +6,7 @@ from smolab.model.disciplines import FIFO, LIFO
 from smolab.model.errors import SimulationWarning
 from smolab.model.laws import Exponential
 from smolab.model.queue import CustomerClass, Queue
-from smolab.simulation import cyclic, interrupts, threshold
+from smolab.simulation import cyclic, interrupts, networks, threshold
 from smolab.simulation.simulate import simulate
 
 
@@ -17,5 +17,5 @@ def compile_kernels() -> None:
         for discipline in (FIFO(), LIFO()):
             queue = Queue([CustomerClass(0.25, Exponential(1.0))] * 2, discipline)
             simulate(queue, customers=100, seed=0)
-        for simulator in (cyclic, interrupts, threshold):
+        for simulator in (cyclic, interrupts, networks, threshold):
             simulator.warm_up()

@@ -4,9 +4,12 @@ import warnings
 from typing import Any, overload
 
 from smolab.model.errors import SimulationWarning
+from smolab.model.network import Network
 from smolab.model.queue import Queue
 from smolab.model.two_queue_polling import TwoQueuePolling
 from smolab.model.validation import refuse
+from smolab.simulation.networks.run import NetworkRun
+from smolab.simulation.networks.simulate import simulate_network
 from smolab.simulation.queue_run import simulate_queue
 from smolab.simulation.run import Run
 from smolab.simulation.threshold import simulate_polling
@@ -41,8 +44,21 @@ def simulate(
 ) -> PollingRun: ...
 
 
+@overload
 def simulate(
-    queue: Queue | TwoQueuePolling,
+    queue: Network,
+    customers: int = ...,
+    seed: int | None = ...,
+    *,
+    warmup: int | None = ...,
+    precision: float | None = ...,
+    records: bool = ...,
+    progress: bool = ...,
+) -> NetworkRun: ...
+
+
+def simulate(
+    queue: Queue | TwoQueuePolling | Network,
     customers: int = DEFAULT_CUSTOMERS,
     seed: int | None = None,
     *,
@@ -50,7 +66,7 @@ def simulate(
     precision: float | None = None,
     records: bool = False,
     progress: bool = True,
-) -> Run | PollingRun:
+) -> Run | PollingRun | NetworkRun:
     """Measure `customers` arrivals, of all classes together, after `warmup` more (a tenth).
 
     With `precision`, say 0.01, the run is lengthened until every class's interval for the mean
@@ -58,9 +74,15 @@ def simulate(
     customer in `run.records`. A run of more than two seconds shows a bar unless `progress` is off.
     Whatever should not be trusted raises a SimulationWarning and is kept in `run.warnings`.
     """
-    if not isinstance(queue, Queue | TwoQueuePolling):
+    simulator: Any
+    if isinstance(queue, Queue):
+        simulator = simulate_queue
+    elif isinstance(queue, TwoQueuePolling):
+        simulator = simulate_polling
+    elif isinstance(queue, Network):
+        simulator = simulate_network
+    else:
         raise refuse("queue", queue, "a Queue, as in simulate(Queue([CustomerClass(...)]))")
-    simulator: Any = simulate_queue if isinstance(queue, Queue) else simulate_polling
     run = simulator(
         queue,
         customers,

@@ -12,17 +12,20 @@ from smolab.model.disciplines import (
     RandomOrder,
     RelativePriority,
 )
-from smolab.model.errors import NoMethodError
+from smolab.model.mixed_priority import MixedPriority
+from smolab.model.network import Network
 from smolab.model.queue import Queue
 from smolab.model.two_queue_polling import TwoQueuePolling
 from smolab.model.validation import refuse
 from smolab.theory.absolute_priority import solve_absolute_priority
 from smolab.theory.cyclic import solve_cyclic
+from smolab.theory.mixed_priority import solve_mixed_priority
 from smolab.theory.no_priority import solve_without_priority
 from smolab.theory.relative_priority import solve_relative_priority
 from smolab.theory.solution import Solution
 
 if TYPE_CHECKING:
+    from smolab.theory.networks.solution import NetworkSolution
     from smolab.theory.threshold.solution import PollingSolution
 
 _ONE_SERVER: dict[type[Discipline], Callable[[Queue], Solution]] = {
@@ -31,6 +34,7 @@ _ONE_SERVER: dict[type[Discipline], Callable[[Queue], Solution]] = {
     RandomOrder: solve_without_priority,
     RelativePriority: solve_relative_priority,
     AbsolutePriority: solve_absolute_priority,
+    MixedPriority: solve_mixed_priority,
     Cyclic: solve_cyclic,
 }
 
@@ -43,7 +47,13 @@ def solve(queue: Queue) -> Solution: ...
 def solve(queue: TwoQueuePolling) -> "PollingSolution": ...
 
 
-def solve(queue: Queue | TwoQueuePolling) -> "Solution | PollingSolution":
+@overload
+def solve(queue: Network) -> "NetworkSolution": ...
+
+
+def solve(
+    queue: Queue | TwoQueuePolling | Network,
+) -> "Solution | PollingSolution | NetworkSolution":
     """The long-run means of a system by formula, with the method named.
 
     Raises NoMethodError where no method applies, and then `simulate` is the way.
@@ -53,12 +63,16 @@ def solve(queue: Queue | TwoQueuePolling) -> "Solution | PollingSolution":
         from smolab.theory.threshold.solve import solve_polling
 
         return solve_polling(queue)
+    if isinstance(queue, Network):
+        from smolab.theory.networks.solve import solve_network
+
+        return solve_network(queue)
     if not isinstance(queue, Queue):
         raise refuse("queue", queue, "a Queue, as in solve(Queue([CustomerClass(...)]))")
     if not all(c.is_poisson for c in queue.classes):
-        raise NoMethodError(
-            "solve() has no method for arrivals that are not Poisson. Use simulate(queue) instead."
-        )
+        from smolab.theory.renewal.solve import solve_renewal
+
+        return solve_renewal(queue)
     if queue.waiting_room is not None:
         from smolab.theory.limited_room import solve_limited_room
 

@@ -1,0 +1,1 @@
+"""Setting and marking a class's work: `smolab assign` and `smolab grade`."""
