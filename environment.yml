@@ -16,6 +16,7 @@ dependencies:
   - pandas>=2.2
   - scipy>=1.15
   - tqdm>=4.66
+  - voila>=0.5.8
   - pip
   - pip:
       - -e .[test]
