@@ -1,6 +1,6 @@
 """Figures, tables and slider panels for the lectures: `import smolab.display as show`."""
 
-from smolab.display.controls import choice, slider, steps, toggle
+from smolab.display.controls import choice, priority_matrix, slider, steps, toggle
 from smolab.display.diagrams import queue_diagram
 from smolab.display.figures import axes, bars, curves, label, legend, points
 from smolab.display.panels import panel
@@ -20,6 +20,7 @@ __all__ = [
     "panel",
     "player",
     "points",
+    "priority_matrix",
     "queue_diagram",
     "slider",
     "steps",

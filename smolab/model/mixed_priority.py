@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +22,8 @@ class MixedPriority(Discipline):
 
     The classes must fall into ranked groups, each served in order of arrival, and if one class
     interrupts another, so must every class ranked with it or above it. An interrupted customer
-    resumes ahead of everybody who could not have interrupted it.
+    resumes ahead of everybody who could not have interrupted it. Of several in service, the one
+    interrupted is the one that most classes may interrupt, and among such the latest to arrive.
     """
 
     matrix: Matrix
@@ -33,12 +34,6 @@ class MixedPriority(Discipline):
         if conflict:
             raise ParameterError(f"The priority matrix is inconsistent: {conflict}.")
         store(self, matrix=tuple(map(tuple, entries.tolist())))
-
-    @classmethod
-    def from_ranks(cls, ranks: Sequence[int], interrupters: Sequence[int]) -> Self:
-        """Class k has the rank `ranks[k]`, and the ranks below `interrupters[k]` interrupt it."""
-        rank = np.array(ranks)[:, None]
-        return cls((rank < rank.T) * (1 + (rank < np.array(interrupters))))
 
     def __repr__(self) -> str:
         return f"MixedPriority({[list(row) for row in self.matrix]})"
@@ -59,6 +54,12 @@ class MixedPriority(Discipline):
         if classes != self.class_count:
             right = f"{classes}, one for each class"
             raise refuse("The number of rows in the priority matrix", self.class_count, right)
+
+
+def from_ranks(ranks: Sequence[int], interrupters: Sequence[int]) -> MixedPriority:
+    """Class k has the rank `ranks[k]`, and the first `interrupters[k]` ranks interrupt it."""
+    rank = np.array(ranks)[:, None]
+    return MixedPriority((rank < rank.T) * (1 + (rank < np.array(interrupters))))
 
 
 def interrupting_ranks(discipline: Discipline, classes: int) -> list[int]:

@@ -3,12 +3,11 @@ import matplotlib.pyplot as plt
 
 import smolab as sl
 import smolab.display as show
-from smolab.display.controls import priority_matrix
 from tests.mixed_cases import THREE, pure_pairs
 
 
 def test_a_click_steps_an_entry_and_clears_its_mirror_image():
-    control = priority_matrix("priorities", [[0, 1], [0, 0]])
+    control = show.priority_matrix("priorities", [[0, 1], [0, 0]])
     box, watched = control.build()
     buttons = [cell for cell in box.children[1].children if isinstance(cell, ipywidgets.Button)]
     seen = []
@@ -21,7 +20,7 @@ def test_a_click_steps_an_entry_and_clears_its_mirror_image():
 
 
 def test_its_ends_are_the_three_pure_disciplines():
-    control = priority_matrix("priorities", [[0, 1, 2], [0, 0, 1], [0, 0, 0]])
+    control = show.priority_matrix("priorities", [[0, 1, 2], [0, 0, 1], [0, 0, 0]])
     assert control.ends == [mixed.matrix for _, mixed in pure_pairs(3)]
 
 

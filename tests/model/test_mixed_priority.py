@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import smolab as sl
-from smolab.model.mixed_priority import interrupting_ranks
+from smolab.model.mixed_priority import from_ranks, interrupting_ranks
 from tests.mixed_cases import consistent_matrices
 from tests.support import exponential_classes
 
@@ -17,7 +17,7 @@ def test_the_number_of_consistent_matrices_in_a_fixed_order(classes, count):
 def test_ranks_and_interrupters_give_back_the_matrix():
     for discipline in consistent_matrices(3, any_order=True):
         parts = discipline.ranks(3), interrupting_ranks(discipline, 3)
-        assert sl.MixedPriority.from_ranks(*parts) == discipline
+        assert from_ranks(*parts) == discipline
 
 
 def test_ranks_need_not_follow_the_list():

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import linalg, stats
 
 import smolab as sl
 from tests.mixed_cases import THREE, consistent_matrices, digits, pure_pairs
@@ -79,6 +79,55 @@ def test_several_servers_conserve_the_queue_of_like_customers():
     queue = sl.Queue(exponential_classes([0.7] * 3, [1] * 3), servers=3)
     run = sl.simulate(queue.under(LIGHT_INTERRUPTS_LONG), 400_000, seed=1)
     assert_covers(run.queue_length.weighted_sum([1, 1, 1]), sl.solve(queue).queue_length.sum())
+
+
+def moves(state, rates, means, servers, room):
+    """The transitions of LIGHT_INTERRUPTS_LONG, from (served, waiting, reports interrupted)."""
+    served, waiting, paused = np.array(state[:3]), np.array(state[3:6]), state[6]
+    has_room = waiting.sum() + paused < room
+    for k, one in enumerate(np.eye(3, dtype=int)):
+        if served.sum() < servers:
+            yield rates[k], (*served + one, *waiting, paused)
+        elif k == 0 and served[2]:
+            yield rates[k], (*served + one - (0, 0, 1), *waiting, paused + has_room)
+        elif has_room:
+            yield rates[k], (*served, *waiting + one, paused)
+        if served[k]:
+            taken = (np.arange(3) == np.argmax(waiting > 0)) * waiting.any()
+            if paused and not waiting[0]:
+                yield served[k] / means[k], (*served - one + (0, 0, 1), *waiting, paused - 1)
+            else:
+                yield served[k] / means[k], (*served - one + taken, *waiting - taken, paused)
+
+
+@pytest.mark.parametrize(("servers", "room"), [(1, 0), (1, 2), (2, 0), (3, 3)])
+def test_several_servers_and_a_limited_room_agree_with_a_markov_chain(servers, room):
+    rates, means = servers * np.array([0.4, 0.2, 0.15]), np.array([1, 2, 3])
+    states, jumps = [(0,) * 7], []
+    for i, state in enumerate(states):
+        for rate, target in moves(state, rates, means, servers, room):
+            if target not in states:
+                states.append(target)
+            jumps.append((i, states.index(target), rate))
+    generator = np.zeros((len(states), len(states)))
+    for i, j, rate in jumps:
+        generator[i, [j, i]] += rate, -rate
+    law = linalg.null_space(generator.T)[:, 0]
+    mean = law @ np.array(states) / law.sum()
+
+    classes = exponential_classes(rates, means)
+    queue = sl.Queue(classes, LIGHT_INTERRUPTS_LONG, servers=servers, waiting_room=room)
+    run = sl.simulate(queue, 400_000, seed=1)
+    assert_covers(run.in_system, mean[:3] + mean[3:6] + (0, 0, mean[6]))
+    assert_covers(run.loss, 1 - mean[:3] / means / rates)
+
+
+def test_of_several_in_service_the_most_exposed_is_interrupted_and_then_the_latest():
+    nested = sl.MixedPriority([[0, 2, 2], [0, 0, 2], [0, 0, 0]])
+    level = sl.MixedPriority([[0, 2, 2], [0, 0, 1], [0, 0, 0]])
+    for discipline, departures in [(nested, [11, 11, 3]), (level, [10, 12, 3])]:
+        schedule = sl.replay([0, 1, 2], [10, 10, 1], [2, 1, 0], discipline, servers=2)
+        np.testing.assert_array_equal(schedule.departure, departures)
 
 
 def test_a_heavy_tail_in_an_interrupted_class_is_reported():

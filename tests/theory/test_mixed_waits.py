@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -42,6 +44,14 @@ def test_the_conservation_law_holds_exactly_where_it_says_so():
         queue = THREE.under(discipline)
         laws, total = sl.conservation_laws(queue), queue.loads @ sl.solve(queue).wait
         assert laws.holds == (total == pytest.approx(laws.wait, rel=1e-9)), discipline
+
+
+@pytest.mark.parametrize(("servers", "room"), [(2, None), (1, 0), (1, 3), (2, 1)])
+def test_several_servers_or_a_limited_room_are_sent_to_the_simulator(servers, room):
+    alike = sl.Queue(exponential_classes([0.2] * 3, [1] * 3))
+    for discipline in consistent_matrices(3):
+        with pytest.raises(sl.NoMethodError, match=r"mixed priority.*simulate"):
+            sl.solve(replace(alike, discipline=discipline, servers=servers, waiting_room=room))
 
 
 def test_an_infinite_variance_spares_those_who_interrupt_it():

@@ -6,8 +6,7 @@ from scipy import stats
 from scipy.optimize import brentq
 
 import smolab as sl
-from smolab.theory import synthesis
-from smolab.theory.synthesis import cheapest_discipline, slowest_server
+from smolab import cheapest_discipline, slowest_server
 from tests.mixed_cases import THREE, consistent_matrices
 from tests.support import exponential_classes, mm1
 
@@ -64,7 +63,7 @@ def test_a_tie_goes_to_the_simplest_matrix():
 
 def test_the_local_search_meets_the_limits_and_cannot_beat_the_exhaustive_one(monkeypatch):
     best = slowest_server(THREE, [2, 8, 14])
-    monkeypatch.setattr(synthesis, "MOST_FOR_EXHAUSTIVE", 2)
+    monkeypatch.setattr("smolab.theory.synthesis.search.MOST_FOR_EXHAUSTIVE", 2)
     local = slowest_server(THREE, [2, 8, 14])
     assert not local.exhaustive
     assert (sl.solve(local.queue).sojourn <= [2, 8, 14]).all()
@@ -107,6 +106,12 @@ def test_only_a_faster_server_comes_with_an_explanation():
 def test_bad_requests_are_refused(search, queue, values, words):
     with pytest.raises(ValueError, match=words):
         search(queue, values)
+
+
+@pytest.mark.parametrize("search", [slowest_server, cheapest_discipline])
+def test_the_word_no_is_not_taken_for_yes(search):
+    with pytest.raises(sl.ParameterError, match="True or False"):
+        search(THREE, [9, 9, 9], interruptions="no")
 
 
 def test_no_speed_meets_a_limit_of_zero_and_no_matrix_is_cheapest_in_overload():
