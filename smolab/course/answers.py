@@ -160,16 +160,16 @@ class Function(Answer):
             raise UnansweredError
         if not callable(answer):
             raise WrongAnswerError("This should be a function. Pass its name, without brackets.")
-        results = [_call(answer, arguments) for arguments in self.cases]
+        results = [call(answer, arguments) for arguments in self.cases]
         if all(is_blank(r) or isinstance(r, NotImplementedError) for r in results):
             raise UnansweredError
         for place, (arguments, result) in enumerate(zip(self.cases, results, strict=True)):
             fault = self._fault(result, self.reference(*copy.deepcopy(arguments)))
             if fault:
                 names = inspect.signature(self.reference).parameters
-                call = ", ".join(f"{n}={shown(v)}" for n, v in zip(names, arguments, strict=False))
+                case = ", ".join(f"{n}={shown(v)}" for n, v in zip(names, arguments, strict=False))
                 raise WrongAnswerError(
-                    f"With {call} {fault} {self._mistake(results, place)}".strip()
+                    f"With {case} {fault} {self._mistake(results, place)}".strip()
                 )
 
     def _fault(self, result: Any, expected: Any) -> str | None:
@@ -189,7 +189,7 @@ class Function(Answer):
         """Of the known mistakes that explain the case shown, the one that explains the most."""
         explained = {"": 0}
         for sentence, mistaken in self.mistakes.items():
-            theirs = [_call(mistaken, arguments) for arguments in self.cases]
+            theirs = [call(mistaken, arguments) for arguments in self.cases]
             same = [
                 not isinstance(their, Exception) and not self._fault(result, their)
                 for result, their in zip(results, theirs, strict=True)
@@ -204,7 +204,7 @@ class Function(Answer):
         return dict(self.mistakes)
 
 
-def _call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+def call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     """The result, or the exception. The arguments are copies, in case the function alters them."""
     try:
         with np.errstate(all="ignore"):

@@ -25,6 +25,11 @@ def checkout() -> Path | None:
     return root if not _PACKAGED.is_dir() and (root / START_PAGE).is_file() else None
 
 
+def material() -> Path:
+    """The folder that holds this release's own notebooks."""
+    return checkout() or _PACKAGED
+
+
 @dataclass
 class Report:
     added: list[str] = field(default_factory=list)
@@ -56,17 +61,17 @@ def write_whole(path: Path, content: bytes) -> None:
     partial.replace(path)
 
 
-def lay_out(folder: Path, material: Path | None = None) -> Report:
+def lay_out(folder: Path, origin: Path | None = None) -> Report:
     """Add the course's missing files to `folder`, and update those that the user left alone."""
-    material = material or checkout() or _PACKAGED
+    origin = origin or material()
     if folder.exists() and not folder.is_dir():
         raise ParameterError(f"{folder} is a file. Name a folder, or a place for a new one.")
     report = Report()
-    if folder.resolve() == material.resolve():
+    if folder.resolve() == origin.resolve():
         return report
     laid = _read_manifest(folder / MANIFEST)
-    for source in sorted(path for name in FOLDERS for path in (material / name).glob("[!.]*.*")):
-        name = source.relative_to(material).as_posix()
+    for source in sorted(path for name in FOLDERS for path in (origin / name).glob("[!.]*.*")):
+        name = source.relative_to(origin).as_posix()
         content, target = source.read_bytes(), folder / name
         present = _checksum(target.read_bytes()) if target.is_file() else None
         if present != _checksum(content):

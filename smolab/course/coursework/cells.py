@@ -1,0 +1,38 @@
+"""Finding the checks and the written answers of an exercise notebook by nbgrader's marks."""
+
+import ast
+from collections.abc import Sequence
+from typing import Any
+
+from nbgrader.utils import is_grade, is_solution
+
+
+def grade_id(cell: Any) -> str | None:
+    return cell.metadata.get("nbgrader", {}).get("grade_id")
+
+
+def is_check(cell: Any) -> bool:
+    return is_grade(cell) and not is_solution(cell)
+
+
+def checks_of(cells: Sequence[Any]) -> dict[str, dict[str, str]]:
+    """For each task, the expression that its check takes for each answer."""
+    return {
+        cell.metadata.nbgrader.grade_id: {
+            str(keyword.arg): ast.unparse(keyword.value)
+            for call in ast.walk(ast.parse(cell.source))
+            if isinstance(call, ast.Call) and ast.unparse(call.func) == "work.check"
+            for keyword in call.keywords
+        }
+        for cell in cells
+        if is_check(cell)
+    }
+
+
+def written_cells(cells: Sequence[Any]) -> dict[str, Any]:
+    """Each task's cell for reasoning in words."""
+    return {
+        cell.metadata.nbgrader.grade_id.removesuffix("_written"): cell
+        for cell in cells
+        if cell.cell_type == "markdown" and is_solution(cell)
+    }
