@@ -96,14 +96,14 @@ def _describe_background(ax: Axes) -> tuple[Any, ...]:
 class Canvas:
     """A figure of `rows` by `columns` axes that turns drawing functions into PNG pictures."""
 
-    def __init__(self, rows: int, columns: int, height: float) -> None:
+    def __init__(self, rows: int, columns: int, height: float, dpi: int = 100) -> None:
         self.shape = rows, columns, height
-        self._height = height
+        self._size: dict[str, Any] = {"figsize": (WIDTH, height), "dpi": dpi}
         self._is_fresh_needed = True
         self.backgrounds_drawn = 0
 
     def _start_over(self) -> None:
-        self.figure = Figure(figsize=(WIDTH, self._height), layout="constrained")
+        self.figure = Figure(**self._size, layout="constrained")
         self._agg = FigureCanvasAgg(self.figure)
         self._axes = self.figure.subplots(*self.shape[:2])
         self._plain_children = self.figure.get_children()
@@ -151,7 +151,7 @@ class Canvas:
     def sentence(self, text: str) -> bytes:
         """A picture of the usual size with only `text` on it, so that the page does not jump."""
         with mpl.rc_context(STYLE):
-            figure = Figure(figsize=(WIDTH, self._height), facecolor="#f6f6f6")
+            figure = Figure(**self._size, facecolor="#f6f6f6")
             figure.set_layout_engine("none")
             wrapped = textwrap.fill(textwrap.shorten(text, 500), 70)
             figure.text(0.5, 0.5, wrapped, ha="center", va="center", parse_math=False)

@@ -22,6 +22,10 @@ Drawing = TypeVar("Drawing", bound=Callable[..., object])
 shown: "deque[Panel]" = deque(maxlen=50)
 
 
+def _is_projected() -> bool:
+    return os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
+
+
 class Panel:
     """Calls `draw(ax, **values)` whenever a control moves."""
 
@@ -39,7 +43,7 @@ class Panel:
                 raise refuse(name, control, "a control, such as slider('load', 0.1, 0.9, 0.1)")
         self.draw, self.controls = draw, controls
         self.values = {name: control.value for name, control in controls.items()}
-        self.canvas = Canvas(rows, columns, height)
+        self.canvas = Canvas(rows, columns, height, dpi=160 if _is_projected() else 100)
         self.watched: dict[str, Any] = {}
         self.problem: Exception | None = None
         self.note = ""
@@ -76,7 +80,7 @@ class Panel:
         _display_view(ipywidgets.VBox([self._box, self._footnote]))
 
         # A display handle survives saving and reopening, but Voilà repaints only widgets.
-        if os.environ.get("SERVER_SOFTWARE", "").startswith("voila"):
+        if _is_projected():
             image = ipywidgets.Image(value=first, format="png")
             _display_view(image)
             self._repaint: Callable[[bytes], None] = partial(setattr, image, "value")

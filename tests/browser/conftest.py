@@ -1,20 +1,18 @@
 """A real browser, and a real `smolab lab` on loopback for it to visit."""
 
-import contextlib
-import json
 import os
 import shutil
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.servers import PATIENCE, lab_in
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
-PATIENCE = 120  # seconds
+
+expect.set_options(timeout=1000 * PATIENCE)
 
 
 @pytest.fixture(scope="module")
@@ -35,35 +33,8 @@ def page(browser):
         yield context.new_page()
 
 
-@contextlib.contextmanager
-def running(arguments, home):
-    """Start `smolab ...` with Jupyter's own files kept in `home`."""
-    settings = {f"JUPYTER_{kind}_DIR": str(home / kind) for kind in ("CONFIG", "RUNTIME", "DATA")}
-    with (home / "log.txt").open("w") as log:
-        server = subprocess.Popen(
-            [sys.executable, "-m", "smolab", *arguments],
-            env=os.environ | settings,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-        )
-        try:
-            yield server
-        finally:
-            server.terminate()
-            server.wait(PATIENCE)
-
-
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
-    """What the server says of itself: its `url`, `token`, `hostname` and `root_dir`."""
     home = tmp_path_factory.mktemp("lab")
-    offline = ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
-    offline.append("--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate")
-    with running(["lab", str(home / "my course"), "--no-browser", *offline], home) as server:
-        deadline = time.monotonic() + PATIENCE
-        while "is running at" not in (log := (home / "log.txt").read_text()):
-            assert server.poll() is None, log
-            assert time.monotonic() < deadline, log
-            time.sleep(0.2)
-        yield json.loads(next(home.glob("RUNTIME/jpserver-*.json")).read_text())
+    with lab_in(home, [str(home / "my course")]) as server:
+        yield server

@@ -4,8 +4,6 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=120_000)
-
 
 def run_cells(page, count):
     expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle")

@@ -1,0 +1,1 @@
+"""`smolab demo`: the lectures' panels for a projector."""
