@@ -1,5 +1,6 @@
 """A log's columns of times in seconds: what is stated, what is safe to assume, and what to ask."""
 
+import datetime as dt
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from smolab.measurement.tables.rows import quoted
 from smolab.measurement.tables.table import Column
 from smolab.measurement.times import units
 from smolab.measurement.times.durations import Spelling, read_durations, spelling_of
-from smolab.measurement.times.layouts import layout_of
+from smolab.measurement.times.layouts import Layout, layout_of
 from smolab.measurement.times.numbers import Marks, Number, marks_shown
 from smolab.measurement.times.shapes import ONE, Exact, Shape, shapes_of
 from smolab.measurement.times.timestamps import read_timestamps
@@ -21,6 +22,8 @@ from smolab.model.validation import LARGEST
 # From 1989 to 2103 as Unix seconds, and from 2000 to 2050 as Excel's days.
 _UNIX_TIMES = (600_000_000, 4_200_000_000)
 _EXCEL_DAYS = (36_526, 54_789)
+_EXCEL_START = dt.date(1899, 12, 30)
+_MILLISECOND = ONE // 1000
 _COMPACT_STAMP = re.compile(r"(19|20)\d\d[01]\d[0-3]\d([0-2]\d[0-5]\d([0-5]\d([.,]\d+)?)?)?")
 
 
@@ -35,21 +38,36 @@ class Hints:
 
 
 def is_time_of_day(cell: str) -> bool:
-    layout = layout_of(re.sub("[0-9]", "0", " ".join(cell[:100].split())))
+    layout = _layout(cell)
     return layout is not None and not layout.dated
 
 
+def _layout(cell: str) -> Layout | None:
+    return layout_of(re.sub("[0-9]", "0", " ".join(cell[:100].split())))
+
+
 def with_dates(times: Column, dates: Column) -> Column:
-    if "" in dates.cells:
-        raise dates.error(dates.cells.index(""), "is empty. Give every row its date.")
     if "" in times.cells:
         raise _empty(times, times.cells.index(""), "arrival")
-    bare = {date: re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", date) for date in set(dates.cells)}
-    cells = [f"{bare[date]} {time}" for date, time in zip(dates.cells, times.cells, strict=True)]
+    plain = {}
+    for date in dict.fromkeys(dates.cells):
+        if re.fullmatch("[345][0-9]{4}", date):
+            plain[date] = str(_EXCEL_START + dt.timedelta(int(date)))
+        else:
+            plain[date] = re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", date)
+        if not (layout := _layout(plain[date])) or "hour" in layout.spans:
+            raise dates.error(
+                dates.cells.index(date),
+                f"is {'not a plain date, such as 2024-03-15' if date else 'empty'}. "
+                "Give every row its date, or pass date=False to read the times alone.",
+            )
+    cells = [f"{plain[date]} {time}" for date, time in zip(dates.cells, times.cells, strict=True)]
     return replace(times, heading=f"{dates.heading} + {times.heading}", cells=cells)
 
 
-def read_times(columns: Mapping[str, Column], hints: Hints, notes: list[str]) -> dict[str, Exact]:
+def read_times(
+    columns: Mapping[str, Column], delimiter: str | None, hints: Hints, notes: list[str]
+) -> dict[str, Exact]:
     """The arrivals, services and waits. They are read together, as each may explain another."""
     stated = {
         role: hints.units[role] or parse_heading(column.heading[:200]).unit
@@ -71,12 +89,17 @@ def read_times(columns: Mapping[str, Column], hints: Hints, notes: list[str]) ->
     in_file = marks_shown([number for found in numbers.values() for number in found])
     bare = [role for role, found in spellings.items() if all(each.bare for each in found)]
     for role, found in spellings.items():
-        column, marks = columns[role], Marks(hints.decimal, numbers[role], in_file)
-        values = read_durations(found, stated[role], marks, f"{role}_unit")
-        if role in bare and stated[role] is None:
-            others = [unit for other in bare if (unit := stated[other])]
-            values = _unstated_unit(role, column, values, others, notes).convert(values)
+        column, marks = columns[role], Marks(hints.decimal, numbers[role], in_file, delimiter)
+        unit = stated[role]
+        values = read_durations(found, unit, marks, f"{role}_unit")
+        if role in bare and unit is None:
+            others = [each for other in bare if (each := stated[other])]
+            unit = _unstated_unit(role, column, values, others, notes)
+            values = unit.convert(values)
         _check_range(role, column, values)
+        if unit == units.DAY and values[0] >= _EXCEL_DAYS[0] * 86400 * ONE:
+            # Excel keeps a moment to the millisecond, and the digits beyond are rounding.
+            values = (values + _MILLISECOND // 2) // _MILLISECOND * _MILLISECOND
         times[role] = values
     return times
 
@@ -132,7 +155,7 @@ def _unstated_unit(
 
 def _calendar_unit(column: Column, counts: Exact, notes: list[str]) -> Unit | None:
     """The unit of numbers that can only be Unix times or Excel's dates."""
-    sizes = (counts // ONE).astype(float)
+    sizes = counts.astype(float) / ONE
     for unit in (units.SECOND, units.MILLISECOND, units.MICROSECOND, units.NANOSECOND):
         seconds = sizes * float(unit.seconds)
         inside = (seconds >= _UNIX_TIMES[0]) & (seconds <= _UNIX_TIMES[1])
@@ -148,7 +171,11 @@ def _calendar_unit(column: Column, counts: Exact, notes: list[str]) -> Unit | No
                 "or state the unit with arrival_unit=.",
             )
     if _EXCEL_DAYS[0] <= sizes.min() and sizes.max() <= min(_EXCEL_DAYS[1], sizes.min() + 400):
-        if re.search("date|дата", column.heading.lower()):
+        # A long fraction of a day that comes to whole seconds in every row is no accident.
+        seconds = sizes * 86400
+        on_seconds = np.abs(seconds - seconds.round()).max() < 1e-3 and len(sizes) > 1
+        long_fractions = max(map(len, column.cells)) > 12
+        if (on_seconds and long_fractions) or re.search("date|дата", column.heading.lower()):
             notes.append(f"The column {quoted(column.heading)} was read as Excel's count of days.")
             return units.DAY
         raise column.error(
@@ -161,9 +188,10 @@ def _calendar_unit(column: Column, counts: Exact, notes: list[str]) -> Unit | No
 
 def _check_range(role: str, column: Column, times: Exact) -> None:
     largest = int(LARGEST) * ONE
-    if role != "arrival" and times.min() < 0:
+    least = times.min()
+    if role != "arrival" and least < 0:
         trouble = f"is negative, which a {role} cannot be. Mend the row or delete it."
         raise column.error(int(np.argmax(times < 0)), trouble + _way_out(role))
-    if times.max() > largest or times.min() < -largest:
+    if times.max() > largest or least < -largest:
         trouble = f"is over {LARGEST:g} seconds, which is the limit. Mend the row."
         raise column.error(int(np.argmax(abs(times) > largest)), trouble)

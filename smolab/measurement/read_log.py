@@ -1,5 +1,6 @@
 """From a file to a Log."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from smolab.measurement.log_times import Hints, is_time_of_day, read_times, with
 from smolab.measurement.tables.read_table import read_table
 from smolab.measurement.tables.table import Column, Table
 from smolab.measurement.times.shapes import to_seconds
-from smolab.measurement.times.units import told_unit
+from smolab.measurement.times.units import told_unit, unit_named
 from smolab.model.errors import ParameterError
 from smolab.model.validation import FloatArray, one_of, refuse
 
@@ -63,14 +64,17 @@ def read_log(
     told = {"arrival": arrival, "date": date, "service": service, "wait": wait, "classes": classes}
     table = read_table(path, is_usual, list(told.values()), encoding=encoding, sheet=sheet)
     places = find_columns(table, told)
-    table = _without_unknown_header(table, places["arrival"])
+    table = _with_row_of_units(_without_unknown_header(table, places["arrival"]), places)
     columns = {role: table.column(place) for role, place in places.items()}
+    for role in ("date", "service", "wait", "classes"):
+        if role in columns and told[role] is None and not any(columns[role].cells):
+            del columns[role], places[role]
     if "date" in columns:
         dates = columns.pop("date")
         if date is not None or is_time_of_day(columns["arrival"].cells[0]):
             columns["arrival"] = with_dates(columns["arrival"], dates)
         else:
-            _check_not_rivals(table, places, arrival is not None)
+            _check_dates_not_needed(table, places, dates, arrival is not None)
             del places["date"]
     notes = _what_was_left_out(table, list(places.values()))
     return _log(table, columns, names, hints, notes)
@@ -79,6 +83,11 @@ def read_log(
 def _without_unknown_header(table: Table, arrival: int) -> Table:
     """Columns told by number may still have headings, though none that we know."""
     width = len(table.headings)
+    if table.header_row and re.fullmatch(r"[-+]?\d[\d\W]*", table.headings[arrival]):
+        raise ParameterError(
+            f"{table.source}, row {table.header_row}: {table.listing()} may be the header or a "
+            'customer. Begin the file with a header, with "arrival" over the arrival times.'
+        )
     if table.header_row or len(table.rows) < 2 or any(map(str.isdigit, table.cells[arrival])):
         return table
     if any(cell.strip()[:1].isdigit() for cell in table.cells[:width]):
@@ -87,13 +96,37 @@ def _without_unknown_header(table: Table, arrival: int) -> Table:
     return replace(table.without([0]), headings=headings, header_row=table.rows[0])
 
 
-def _check_not_rivals(table: Table, places: dict[str, int], chosen: bool) -> None:
-    """Beside a "date", a "time" that is no time of day may be a duration, or 9.30."""
-    pair = sorted([places["date"], places["arrival"]])
-    vague = parse_heading(table.headings[places["arrival"]]).rank("arrival") != 0
-    first = table.cells[places["arrival"]]
-    if vague and not chosen and ":" not in first and len(first.strip()) < 10:
-        table.only(pair, "hold the arrival times", "arrival")
+def _with_row_of_units(table: Table, places: dict[str, int]) -> Table:
+    """A second line of the header that holds only units joins the first."""
+    below = [cell.strip() for cell in table.cells[: len(table.headings)]]
+    timed = [below[place] for role, place in places.items() if role != "classes"]
+    if len(table.rows) < 2 or any(map(str.isdigit, "".join(timed))):
+        return table
+    if not any(map(unit_named, timed)):
+        return table
+    headings = [
+        f"{heading} ({unit.strip('()[]')})" if heading and unit.strip("-–—") else heading
+        for heading, unit in zip(table.headings, below, strict=True)
+    ]
+    return replace(table.without([0]), headings=headings)
+
+
+def _check_dates_not_needed(
+    table: Table, places: dict[str, int], dates: Column, chosen: bool
+) -> None:
+    """Beside a date, a small number may be a duration, or a time within that day."""
+    first = table.cells[places["arrival"]].strip()
+    if ":" in first or len(re.split("[.,]", first)[0]) >= 10:
+        return
+    if not chosen and parse_heading(table.headings[places["arrival"]]).rank("arrival") != 0:
+        table.only(sorted([places["date"], places["arrival"]]), "hold the arrival times", "arrival")
+    for index, cell in enumerate(dates.cells):
+        if cell != dates.cells[0]:
+            raise dates.error(
+                index,
+                "is another day, and the arrivals may start afresh each day. Write them as times "
+                "of day, such as 9:30, or pass date=False if they run on from day to day.",
+            )
 
 
 def _what_was_left_out(table: Table, used: list[int]) -> list[str]:
@@ -115,7 +148,7 @@ def _log(
     notes: list[str],
 ) -> Log:
     labels = columns.pop("classes", None)
-    times = read_times(columns, hints, notes)
+    times = read_times(columns, table.delimiter, hints, notes)
     exact = times.pop("arrival")
     arrivals = to_seconds(exact - exact.min())
     if labels is not None:

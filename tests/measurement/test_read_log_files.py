@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import smolab as sl
-from smolab.measurement.tables import read_table
+from smolab.measurement.tables import gathering
 from tests.log_files import Files, workbook
 from tests.support import ROOT
 
@@ -37,6 +37,8 @@ SAME = {
     "unsorted": "\n".join([HEADER, *LINES[::-1]]),
     "header again": "\n".join([HEADER, LINES[0], "\ufeff" + HEADER, *LINES[1:]]),
     "comment on two lines": CLEAN.replace("_s\n", "_s,note\n").replace("1.5", '1.5,"a\nb"'),
+    "row of units": RUSSIAN.replace(" (мс)\n", "\nс;;[мс]\n"),
+    "empty column": CLEAN.replace("_s\n", "_s,wait\n"),
     "savetxt": "# " + CLEAN + "\x1a",
     "workbook": {"Log": CELLS},
     "workbook with notes": {"About": [["Time"], ["noon"]], "Log": [["Week 3"], [], *CELLS]},
@@ -60,7 +62,7 @@ def test_every_way_of_saving_gives_the_same_log(read, form):
 
 def test_the_measured_log_reads_as_pandas_reads_it(read):
     log = read((ROOT / "notebooks" / "worker_log.csv").read_bytes())
-    table = pd.read_csv(read.path, float_precision="round_trip")
+    table = pd.read_csv(read.path)
     assert log.to_frame().to_numpy().tolist() == table.to_numpy().tolist()
     assert log.notes == ()
 
@@ -95,7 +97,9 @@ def test_what_was_assumed_or_left_out_is_shown(read):
         (RUSSIAN.encode("cp866"), ["row 1", "Время", "encoding="]),
         (CLEAN.encode() + b"2000,\xff,1\n", ["row 5", "damaged"]),
         (CLEAN.encode("utf-16")[:-1], ["row 4", "damaged"]),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", ["not a text file"]),
+        (CLEAN.replace("12", "1\x002"), ["row 3", "zero byte"]),
+        ("time" + ",x" * 20_000 + "\n1\n", ["20,001 columns"]),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0", ["not a text file"]),
         (b"\xd0\xcf\x11\xe0\xa1", ["old xls"]),
         (b"PK\x03\x04 cut short", ["damaged"]),
         ({"Mon": CELLS, "Tue": CELLS}, ["'Mon', 'Tue'", "sheet='Mon'"]),
@@ -113,7 +117,7 @@ def test_the_options_that_messages_offer_work(read):
     sheets = {"Mon": CELLS, "Tue": CELLS[:3]}
     assert [len(read(sheets, sheet=sheet)) for sheet in ("Mon", "tue", 2)] == [3, 2, 2]
     assert read("time,timestamp\n1,2\n2,5\n", arrival=2).arrivals[1] == 3
-    assert read("arrival,service\n1,\n", service=False).services is None
+    assert read("arrival,service\n1,\n2,3\n", service=False).services is None
 
 
 @pytest.mark.parametrize(
@@ -152,9 +156,20 @@ def test_a_bad_option_is_named(read, option):
     read.refuses(CLEAN, f"{next(iter(option))} must be", **option)
 
 
+def test_a_customer_is_never_taken_for_the_header(read):
+    read.refuses("1.5,wait\n2,call\n", "row 1", "header or a customer", arrival=1, classes=2)
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(sl.ParameterError, match=r"no file .*absent\.csv"):
         sl.read_log(tmp_path / "absent.csv")
+
+
+def test_row_numbers_stay_right_far_down_a_long_file(read):
+    lines = ["time,note", *(f"{n},x" for n in range(20_000))]
+    lines[300], lines[700], lines[900] = '299,"two\nlines"', "", ","
+    assert len(read("\n".join(lines))) == 19_998
+    read.refuses("\n".join([*lines, "oops,x"]), "row 20003,")
 
 
 def test_classes(read):
@@ -215,5 +230,5 @@ def test_size_limits(read, monkeypatch):
         file.truncate(201_000_000)
     with pytest.raises(sl.ParameterError, match="limit is 200 MB"):
         sl.read_log(read.path)
-    monkeypatch.setattr(read_table, "MAX_CELLS", 8)
+    monkeypatch.setattr(gathering, "MAX_CELLS", 8)
     read.refuses(CLEAN, "too many cells")

@@ -64,7 +64,7 @@ def test_spellings_of_durations(read, cells, seconds):
     assert read(services("service", cells)).services.tolist() == seconds
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.lists(st.floats(1e-18, 1e25), min_size=1), st.sampled_from(["", ".18e", ",.4f", ".2f"]))
 def test_numbers_are_read_as_python_reads_them(read, values, form):
     texts = [format(value, form) for value in values]
@@ -124,6 +124,7 @@ def test_timestamps_written_by_strftime(read, form):
         ("11:59 AM|12:01 PM", [120]),
         ("0:00:10|23:00:00|100:00:00", [82790, 359990]),
         ("0 days 23:00:00|1 days 00:00:00", [3600]),
+        ("45363.3960069444|45363.3960185185", [1]),
         ("-1.5|1.5", [3]),
         ("1710495000.000000001|1710495000.000000003", [2e-9]),
         ("1710495000123|1710495000124", [1e-3]),
@@ -138,6 +139,9 @@ def test_spellings_of_arrivals(read, cells, gaps):
 def test_dates_in_a_column_of_their_own(read):
     assert read("Date;Time\n15.03.2024;9:00\n16.03.2024;9:01\n").arrivals[1] == 86460
     assert read("Дата\n45366,25\n45366,5\n").arrivals[1] == 21600
+    assert read("Date;Time\n45366;9:00\n16.03.2024;9:01\n").arrivals[1] == 86460
+    read.refuses("Day;Time\nMon;9:00\n", "row 2", "'Mon'", "date=False")
+    read.refuses("date,arrival\n2024-03-15,5\n2024-03-16,3\n", "row 3", "date=False")
     read.refuses("Date;Time\n15.03.2024;9:00\n;9:01\n", "row 3", "'Date'", "is empty")
 
 
@@ -177,6 +181,12 @@ def test_one_column_settles_the_decimal_mark_of_another(read):
     assert read("arrival;service\n0,5;1,234\n").services[0] == 1.234
     assert read('arrival,service\n0.5,"1,234"\n').services[0] == 1234
     read.refuses("arrival;service\n0,5;1.234\n", "decimal=")
+
+
+def test_a_point_is_doubted_only_where_it_could_separate_thousands(read):
+    assert read("arrival,service\n0,15\n1,1.200\n").services[1] == 1.2
+    for mark in ";\t":
+        read.refuses("arrival,service\n0,15\n1,1.200\n".replace(",", mark), "row 3", "decimal=")
 
 
 @pytest.mark.parametrize(

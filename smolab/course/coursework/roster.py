@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from smolab.course.variants import normal_id
@@ -89,6 +90,8 @@ def read_roster(
             f"{table.source}, row {table.header_row}: no ids, emails or names are filled in under "
             f'{table.listing()}. Head the column of ids "id", or name it as the id column.'
         )
+    if all(re.fullmatch(r"\d+\.0", cell) for cell in ids.cells):  # whole numbers saved as floats
+        ids = replace(ids, cells=[cell.removesuffix(".0") for cell in ids.cells])
     _check_ids(ids)
     blank = [""] * len(ids.cells)
     return tuple(
@@ -118,6 +121,8 @@ def _students_only(table: Table) -> Table:
         dropped |= {at for at, text in enumerate(keys) if text in ("studenttest", "teststudent")}
     if table.header_row is None and _TITLE.match(firsts[0]) and " " in firsts[0]:
         dropped.add(0)
+    if table.header_row is None:
+        dropped |= {at for at, first in enumerate(firsts) if first.startswith("# ")}
     if width == 1 and len(table.title_rows) > 3:
         raise ParameterError(
             f"{table.source}, row {table.header_row}: {table.listing()} looks like a heading, but "
@@ -136,7 +141,7 @@ def _students_only(table: Table) -> Table:
 def _tidy(column: Column) -> Column:
     cells = [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in column.cells]
     cells = ["" if cell.lower() in _NO_VALUE else cell for cell in cells]
-    return Column(column.source, column.heading, cells, column.rows)
+    return replace(column, cells=cells)
 
 
 def _column(table: Table, role: str) -> Column | None:
@@ -171,18 +176,27 @@ def _bare_list(table: Table) -> Column:
         )
     ids = _tidy(filled[0])
     first, *rest = ids.cells
-    for sign in ("@", r"^\d+$"):
-        if rest[1:] and not re.search(sign, first) and all(re.search(sign, cell) for cell in rest):
-            raise ids.error(0, 'is unlike the ids below it. If it is a heading, change it to "id".')
+    unlike = any(
+        not re.search(sign, first) and all(re.search(sign, cell) for cell in rest)
+        for sign in ("@", r"^\d+$", r"^\S+$")
+    )
+    gaps = [at for at, (row, later) in enumerate(pairwise(ids.rows)) if later > row + 1]
+    set_apart = len(gaps) == 1 and gaps[0] < min(3, len(rest) / 2)
+    if rest[1:] and (unlike or set_apart):
+        raise ids.error(0, 'may be a title or a student. Put the heading "id" above the students.')
     return ids
 
 
 def _check_ids(ids: Column) -> None:
     seen: dict[str, int] = {}
     for index, text in enumerate(ids.cells):
-        if not normal_id(text):
-            empty = [row for row, cell in zip(ids.rows, ids.cells, strict=True) if not cell]
-            others = f" So it is in row(s) {', '.join(map(str, empty[1:20]))}." if empty[1:] else ""
+        if not key(text):
+            empty = [row for row, cell in zip(ids.rows, ids.cells, strict=True) if not key(cell)]
+            others = (
+                f" Nor is there one in row(s) {', '.join(map(str, empty[1:20]))}."
+                if empty[1:]
+                else ""
+            )
             raise ids.error(
                 index,
                 f"holds no id.{others} Fill it in, delete the row if it is not a student, "
@@ -190,7 +204,7 @@ def _check_ids(ids: Column) -> None:
             )
         if _ROUNDED.fullmatch(text):
             raise ids.error(
-                index, "is a long number that a spreadsheet has rounded. Enter the ids as text."
+                index, "is a number that a spreadsheet may have rounded. Enter the ids as text."
             )
         if (earlier := seen.setdefault(normal_id(text), index)) != index:
             raise ids.error(

@@ -18,14 +18,14 @@ _CODE_PAGES = ("cp1251", "cp1252", "cp866", "koi8-r", "mac-cyrillic")
 _SAMPLE = 100_000
 _SIGNS = re.compile("[\u00a0\u00ad№«»“”„‘’–—…•·°±µ§©®™€]")
 _RUSSIAN_WORD = re.compile("(?:[А-ЯЁІЇЄҐЎA-Z]*[а-яёіїєґўa-z]*|(?:[А-ЯЁ][а-яё]+)+)")
-_BEYOND_ASCII = re.compile(b"[\x80-\xff]")
+_CONTROL = re.compile(b"[\0-\x08]")
 
 
 def decode(data: bytes, encoding: str | None, source: str) -> str:
     """The text of the file named `source`, with every kind of line end made a newline."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
-    if not known and b"\0" in data[:1000]:
+    if not known and len(_CONTROL.findall(data[:1000])) > 3:
         raise ParameterError(f"{source} is not a text file or a workbook. Save it as CSV or xlsx.")
     try:
         text = data.decode(known or "utf-8")
@@ -78,8 +78,10 @@ def _unreadable(
     data: bytes, error: UnicodeDecodeError, known: str | None, source: str
 ) -> ParameterError:
     before = data[: error.start].decode(known or "utf-8", "replace")
+    around = data[max(0, error.start - _SAMPLE) : error.start + _SAMPLE].decode("utf-8", "replace")
+    mostly_utf8 = len(re.findall("[^\0-\x7f\ufffd]", around)) > 2 * around.count("\ufffd")
     row = max(before.count("\n"), before.count("\r")) + 1
-    if known or len(_BEYOND_ASCII.findall(data[: error.start][:_SAMPLE])) > 8:
+    if known or mostly_utf8:
         return ParameterError(
             f"{source}, row {row}: the bytes {data[error.start : error.end]!r} are not "
             f"{known or 'utf-8'}, so the file is damaged or in another encoding. "

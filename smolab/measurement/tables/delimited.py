@@ -1,12 +1,15 @@
 """The rows of a CSV or TSV file."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 
-from smolab.measurement.tables.rows import MAX_ROWS, Rows, quoted, too_big
+from smolab.measurement.tables.rows import MAX_ROWS, Blocks, quoted, too_big
 from smolab.model.errors import ParameterError
 
+_BLOCK = 200
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 
 
@@ -18,35 +21,48 @@ def delimiters(text: str, source: str) -> str:
     return declared[1] if declared else "\t;|, "
 
 
-def text_rows(text: str, delimiter: str, source: str) -> Rows:
+def text_rows(text: str, delimiter: str, source: str) -> Blocks:
     declared = _DECLARED.match(text)
-    lines = _lines(text, declared.end() if declared else 0)
+    lines = chain.from_iterable(_lines(text, declared.end() if declared else 0))
     reader = csv.reader(
         map(str.strip, lines) if delimiter == " " else lines,
         delimiter=delimiter,
         skipinitialspace=True,
     )
-    first, lines_read = 2 if declared else 1, 0
-    try:
-        for cells in reader:
-            if reader.line_num > lines_read + 1:
-                _check_quotes(cells, delimiter, f"{source}, row {first + lines_read}")
-            yield first + lines_read, cells
-            lines_read = reader.line_num
-    except csv.Error:
-        raise ParameterError(
-            f"{source}, row {first + lines_read}: a cell runs on for over "
-            f'{csv.field_size_limit():,} characters. Look for a quote (") that is never closed.'
-        ) from None
+    while True:
+        before, rows = reader.line_num, list[list[str]]()
+        first = before + (2 if declared else 1)
+        try:
+            rows.extend(islice(reader, _BLOCK))
+        except csv.Error:
+            raise ParameterError(
+                f"{source}, row {_numbers(rows, first, delimiter, source)[-1]}: a cell runs on for "
+                f'over {csv.field_size_limit():,} characters. Look for a quote (") never closed.'
+            ) from None
+        if not rows:
+            return
+        if reader.line_num - before == len(rows):
+            yield range(first, first + len(rows)), rows
+        else:
+            yield _numbers(rows, first, delimiter, source)[:-1], rows
 
 
-def _lines(text: str, start: int) -> Iterator[str]:
-    """A block at a time, so that a look at the top of a long file costs little."""
+def _lines(text: str, start: int) -> Iterator[io.StringIO]:
+    """A piece at a time, so that a look at the top of a long file costs little."""
     while start < len(text):
-        end = text.find("\n", start + 50_000)
-        end = len(text) if end < 0 else end
-        yield from [line + "\n" for line in text[start:end].split("\n")]
-        start = end + 1
+        end = text.find("\n", start + 50_000) + 1 or len(text)
+        yield io.StringIO(text[start:end])
+        start = end
+
+
+def _numbers(rows: list[list[str]], first: int, delimiter: str, source: str) -> list[int]:
+    """The line on which each row begins, and the next one, when cells may hold line breaks."""
+    numbers = [first]
+    for cells in rows:
+        if breaks := "".join(cells).count("\n"):
+            _check_quotes(cells, delimiter, f"{source}, row {numbers[-1]}")
+        numbers.append(numbers[-1] + 1 + breaks)
+    return numbers
 
 
 def _check_quotes(cells: list[str], delimiter: str, where: str) -> None:

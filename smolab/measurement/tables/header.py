@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from smolab.measurement.tables.rows import Row, Rows
+from smolab.measurement.tables.rows import Blocks, Row
 
-SEARCHED_ROWS = 100
+_SEARCHED_ROWS, _SEARCHED_COLUMNS = 100, 200
 
 IsHeading = Callable[[str], bool]
 
@@ -39,12 +39,13 @@ class Top:
         return counts.most_common(1)[0][0] if counts else 0
 
 
-def top_of(rows: Rows, is_heading: IsHeading) -> Top:
+def top_of(blocks: Blocks, is_heading: IsHeading) -> Top:
     """The header is the row with the most known headings, then the one least like data."""
-    first = list(islice((row for row in rows if "".join(row[1]).strip()), SEARCHED_ROWS))
+    rows = (row for block in blocks for row in zip(*block, strict=True))
+    first = list(islice((row for row in rows if "".join(row[1]).strip()), _SEARCHED_ROWS))
 
     def merit(place: int) -> tuple[int, bool, int]:
-        cells = [cell for cell in first[place][1] if cell.strip()]
+        cells = [cell for cell in first[place][1][:_SEARCHED_COLUMNS] if cell.strip()]
         known = sum(map(is_heading, {cell for cell in cells if len(cell) < 200}))
         return known, "number" not in map(kind, cells), len(cells)
 

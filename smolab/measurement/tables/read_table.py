@@ -1,4 +1,4 @@
-"""From a path to a Table: which kind of file, which sheet or delimiter, and which rows."""
+"""From a path to a Table: which kind of file, and which sheet or delimiter."""
 
 import os
 from collections.abc import Sequence
@@ -7,9 +7,10 @@ from pathlib import Path
 from smolab.measurement.tables import workbook
 from smolab.measurement.tables.decoding import decode
 from smolab.measurement.tables.delimited import delimiters, text_rows
-from smolab.measurement.tables.header import IsHeading, Top, data_above_header, key, top_of
-from smolab.measurement.tables.rows import MAX_BYTES, MAX_CELLS, Rows, quoted, too_big
-from smolab.measurement.tables.table import Table, clean
+from smolab.measurement.tables.gathering import gather
+from smolab.measurement.tables.header import IsHeading, Top, key, top_of
+from smolab.measurement.tables.rows import MAX_BYTES, quoted, too_big
+from smolab.measurement.tables.table import Table
 from smolab.model.errors import ParameterError
 from smolab.model.validation import refuse
 
@@ -82,7 +83,7 @@ def _from_workbook(
             f"Choose one, as in sheet={chosen[0].title!r}."
         )
     where = f"{source}, sheet {quoted(chosen[0].title)}" if len(filled) > 1 else source
-    return _gather(workbook.sheet_rows(chosen[0], source), tops[chosen[0]], None, where)
+    return gather(workbook.sheet_rows(chosen[0], source), tops[chosen[0]], None, where)
 
 
 def _from_text(text: str, is_heading: IsHeading, source: str) -> Table:
@@ -106,46 +107,4 @@ def _from_text(text: str, is_heading: IsHeading, source: str) -> Table:
     )
     if not tops[best].rows:
         raise ParameterError(f"{source} is empty.")
-    return _gather(text_rows(text, best, source), tops[best], best, source)
-
-
-def _gather(rows: Rows, top: Top, delimiter: str | None, source: str) -> Table:
-    header_row, header = (0, []) if top.place is None else top.rows[top.place]
-    if not header:
-        width = top.width if delimiter else max(len(cells) for _, cells in top.rows)
-        headings = [str(place + 1) for place in range(width)]
-    else:
-        headings = [" ".join(clean(cell).split()) for cell in header]
-        # An unquoted decimal comma would otherwise spill into a nameless column unseen.
-        while delimiter in (",", None) and not headings[-1]:
-            headings.pop()
-        width = len(headings)
-    if stray := data_above_header(top):
-        raise ParameterError(
-            f"{source}, row {stray[0]}: {quoted(' '.join(stray[1]))} looks like data, but is above "
-            f"the header in row {header_row}. Move the header up, or put an empty row before it."
-        )
-    flat: list[str] = []
-    numbers, repeats = [], []
-    for number, cells in rows:
-        if number <= header_row or not "".join(cells).strip():
-            continue
-        if cells == header or (cells[0][:1] == "\ufeff" and [cells[0][1:], *cells[1:]] == header):
-            repeats.append(number)
-            continue
-        if len(cells) != width:
-            if delimiter and "".join(cells[width:]).strip():
-                raise ParameterError(
-                    f"{source}, row {number}: {quoted(delimiter.join(cells))} has {len(cells)} "
-                    f"cells, but the table has {width} columns. Put quotes round a value that "
-                    f"holds {delimiter!r}, or give every column a heading."
-                )
-            cells = cells[:width] + [""] * (width - len(cells))
-        flat += cells
-        numbers.append(number)
-        if len(flat) > MAX_CELLS:
-            raise too_big(source, "has too many cells", f"{MAX_CELLS:,}")
-    if not numbers:
-        raise ParameterError(f"{source} has a header in row {header_row}, but no rows under it.")
-    title = [number for number, _ in top.rows[: top.place or 0]]
-    return Table(source, headings, header_row or None, flat, numbers, title, repeats)
+    return gather(text_rows(text, best, source), tops[best], best, source)

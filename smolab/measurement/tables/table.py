@@ -38,6 +38,7 @@ class Table:
     """`cells` holds row after row. With no header, the headings are the columns' numbers."""
 
     source: str
+    delimiter: str | None
     headings: Sequence[str]
     header_row: int | None
     cells: Sequence[str]

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from smolab.measurement.tables.rows import MAX_CELLS, MAX_UNPACKED_BYTES, Rows, too_big
+from smolab.measurement.tables.rows import MAX_CELLS, MAX_UNPACKED_BYTES, Blocks, too_big
 from smolab.model.errors import ParameterError
 from smolab.model.validation import refuse
 
@@ -61,7 +61,7 @@ def sheets(data: bytes, sheet: str | int | None, source: str) -> list[Any]:
     raise refuse("sheet", sheet, f"one of {titles}, or its number from 1")
 
 
-def sheet_rows(sheet: Any, source: str) -> Rows:
+def sheet_rows(sheet: Any, source: str) -> Blocks:
     sheet.reset_dimensions()  # some programs write a wrong size, which would cut rows off
     count = 0
     with _opening(source):
@@ -70,7 +70,8 @@ def sheet_rows(sheet: Any, source: str) -> Rows:
             if number > _EXCEL_ROWS or count > MAX_CELLS:
                 limit = f"{_EXCEL_ROWS:,} rows and {MAX_CELLS:,} cells"
                 raise too_big(source, "has too large a sheet", limit)
-            yield number, ["" if cell.value is None else _spell(cell) for cell in cells]
+            if cells:
+                yield [number], [["" if cell.value is None else _spell(cell) for cell in cells]]
 
 
 def _spell(cell: Any) -> str:

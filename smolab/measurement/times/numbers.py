@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -72,6 +73,7 @@ class Marks:
     told: str | None
     column: Sequence[Number]
     in_file: set[str]
+    delimiter: str | None
 
     def read(self, number: Number) -> Exact:
         own = number.value(number.mark)
@@ -83,11 +85,18 @@ class Marks:
             f"is ambiguous: its {number.mark!r} may be a decimal mark or separate thousands. "
             'Say what the decimal mark is: decimal="," or decimal=".".',
         )
-        return np.where(certain, own, number.value(mark or number.mark))
+        return (
+            own if not mark or mark == number.mark else np.where(certain, own, number.value(mark))
+        )
+
+    @cached_property
+    def _shown(self) -> set[str]:
+        return marks_shown(self.column)
 
     def _inferred(self, mark: str) -> str | None:
+        """The decimal mark, for a number that could have `mark` in either role."""
         other = "," if mark == "." else "."
-        shown = marks_shown(self.column)
+        shown = self._shown
         if shown == {mark} or (not shown and self.in_file == {mark}):
             return mark
         if shown == {other}:
@@ -101,4 +110,6 @@ class Marks:
             return None
         if mark == ",":
             return "." if self.in_file == {"."} else None
-        return "." if "," not in self.in_file else None
+        # Semicolons go with decimal commas, and 987 beside 1.234 is how thousands would look.
+        some_whole = self.delimiter != "," and not all(number.mark for number in self.column)
+        return None if "," in self.in_file or self.delimiter == ";" or some_whole else "."
