@@ -47,12 +47,10 @@ class ErlangMixture(Law):
         return self._average(lambda branch: branch.moment(order))
 
     def sample(self, generator: np.random.Generator, size: int) -> FloatArray:
-        from scipy.special import gammaincinv
-
-        # By inversion, so that the stream does not depend on how it is cut into blocks.
-        which, quantile = generator.random((size, 2)).T
-        means = np.asarray(self.means)[np.digitize(which, np.cumsum(self.probabilities)[:-1])]
-        return means / self.phases * gammaincinv(self.phases, quantile)
+        # Drawn in pairs, so that the stream does not depend on how it is cut into blocks.
+        exponential, erlang = generator.standard_gamma([1, self.phases], (size, 2)).T
+        branch = np.digitize(-np.expm1(-exponential), np.cumsum(self.probabilities)[:-1])
+        return np.asarray(self.means)[branch] / self.phases * erlang
 
     def scaled(self, factor: float) -> Self:
         return replace(self, means=[mean * factor for mean in self.means])

@@ -147,3 +147,23 @@ def test_alievs_findings(means, cv, discipline, waits, widths):
     wait = sl.simulate(sl.Queue(classes, discipline), customers=2_000_000, seed=1).wait
     assert np.all(np.abs(wait.mean - waits) < 2 * np.hypot(wait.half_width, widths))
     assert wait.low[0] > wait.high[1]
+
+
+def test_the_fewest_servers_against_a_markov_chain():
+    gaps = sl.Erlang(1 / 6.5, 3)
+    waits = {n: chain_with_erlang_gaps(6.5, 3, n, 170)[0] / 6.5 for n in range(7, 13)}
+    losses = {n: chain_with_erlang_gaps(6.5, 3, n, 0)[1] for n in range(1, 16)}
+    for most in (0.5, 0.1, 0.01):
+        by_wait = sl.fewest_servers(queue_of(gaps), wait=most)
+        by_loss = sl.fewest_servers(queue_of(gaps, waiting_room=0), loss=most)
+        assert by_wait == min(n for n, wait in waits.items() if wait <= most)
+        assert by_loss == min(n for n, loss in losses.items() if loss <= most)
+
+
+def test_no_servers_are_counted_from_a_measure_that_the_approximation_lacks():
+    with pytest.raises(sl.NoMethodError, match=r"probability_of_waiting.*simulate"):
+        sl.fewest_servers(queue_of(sl.Gamma(0.1, 2), sl.Gamma(1, 2)), probability_of_waiting=0.1)
+
+
+def test_the_conservation_laws_do_not_claim_to_hold():
+    assert sl.conservation_laws(queue_of(sl.Gamma(2, 2))).broken == ("a flow is not Poisson",)

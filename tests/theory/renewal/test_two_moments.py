@@ -56,3 +56,23 @@ def test_bad_input_is_named(name, bad):
     good = {"load": 0.5, "servers": 1, "mean_service": 1, "arrival_cv": 1, "service_cv": 1}
     with pytest.raises(sl.ParameterError, match=name):
         two_moment_wait(**good | {name: bad})
+
+
+@pytest.mark.parametrize("arrival_cv", [0, 0.7, 3])
+@pytest.mark.parametrize("service_cv", [0.5, 2])
+def test_another_server_always_helps(arrival_cv, service_cv):
+    # fewest_servers bisects, so it relies on this.
+    waits = [two_moment_wait(30 / n, n, 1, arrival_cv, service_cv) for n in range(31, 60)]
+    assert np.all(np.diff(waits) < 0)
+
+
+@pytest.mark.parametrize(
+    ("gaps", "low", "high"),
+    [(sl.Uniform(0, 2), -0.60, 0.19), (sl.Lognormal(1, 2), -0.22, 0.13)],
+    ids=["regular", "bursty"],
+)
+def test_ten_servers_are_as_near_a_simulation_as_the_docs_state(gaps, low, high):
+    solution = solved(gaps.scaled(1 / 8), sl.Gamma(1, 0.5), servers=10)
+    assert not solution.exact
+    run = sl.simulate(solution.queue, customers=1_000_000, seed=1)
+    assert run.wait.low[0] * (1 + low) < solution.wait[0] < run.wait.high[0] * (1 + high)
