@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
-from smolab.display.figures import axes, bars, label, legend, points
+from smolab.display.figures import axes, label, legend, points
 from smolab.display.style import GREY, INK, colour, plain
 from smolab.model.validation import FloatArray
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from smolab.simulation.estimates import Estimate
 
 _SHADES = ("white", "#cfcfe8", "#332288")
+_ENTRIES = r"matrix, as $q_{12}\,q_{13}\,q_{23}$"
 
 
 def matrix(ax: Axes, entries: ArrayLike, title: str = "") -> None:
@@ -43,17 +44,32 @@ def matrices(named: Mapping[str, ArrayLike]) -> None:
 
 
 def against_limits(ax: Axes, sojourns: FloatArray, limits: ArrayLike) -> None:
-    """Each class's mean sojourn as a percentage of its limit, with both under the bar."""
-    bounds = np.asarray(limits, float)
-    names = [
-        f"{u:.3g}/{bound:g}".replace("inf", "∞") for u, bound in zip(sojourns, bounds, strict=True)
-    ]
-    bars(ax, [""] * len(names), 100 * sojourns / bounds, top=250)
-    for k, name in enumerate(names):
-        ax.text(k, 253, name, ha="center", va="bottom", fontsize=12)
-    ax.set_xticks(range(len(names)), [str(k + 1) for k in range(len(names))])
-    ax.axhline(100, color=INK, linestyle="--", lw=1.5, zorder=0.8)
-    label(ax, "class", "mean sojourn, % of its limit")
+    """Each class's mean sojourn as a percentage of its limit, with both written above the bar."""
+    bounds, places, top = np.asarray(limits, float), range(len(sojourns)), 200
+    percentages = 100 * sojourns / bounds
+    ax.bar(places, np.minimum(percentages, top), 0.6, color=[colour(k) for k in places])
+    for k in places:
+        text = f"{sojourns[k]:.3g}/{bounds[k]:g}".replace("inf", "∞")
+        ax.text(k, 1.01 * top, text, ha="center", va="bottom", fontsize=12)
+        if percentages[k] > top:
+            ax.text(k, 0.97 * top, "↑", ha="center", va="top", color="white", fontsize=18)
+    ax.axhline(100, color=INK, linestyle="--", lw=1.5)
+    ax.set_xticks(places, [str(k + 1) for k in places])
+    ax.grid(False, axis="x")
+    label(ax, "class", "mean sojourn, % of its limit", ylim=(0, top), yticks=range(0, top + 1, 50))
+
+
+def speeds(by_matrix: Mapping[str, float]) -> None:
+    """The least speed under each matrix, darker where the present server will do."""
+    ax = axes(_ENTRIES, "least speed $v$", height=3.6, ylim=(0, 2))
+    for name, speed in by_matrix.items():
+        shade, ink = (_SHADES[2], "white") if speed <= 1 else (_SHADES[1], INK)
+        ax.bar(name, speed, 0.9, color=shade)
+        ax.text(name, 0.08, f"{speed:.3f}", ha="center", color=ink, fontsize=12)
+    ax.axhline(1, color=INK, linestyle="--", lw=1.5, label="the present server")
+    ax.margins(x=0.01)
+    ax.grid(False, axis="x")
+    legend(ax, "upper right")
 
 
 def shares_of_limits(sojourns: Mapping[str, FloatArray], limits: ArrayLike) -> None:
@@ -94,12 +110,16 @@ def waits_by_matrix(
     names: Sequence[str], theory: ArrayLike, runs: "Sequence[Estimate]", labels: Sequence[str]
 ) -> None:
     """A dash for the formula and a point for the simulation, for each matrix and class."""
-    ax = axes("$q_{12}\\,q_{13}\\,q_{23}$", "mean wait, ms", yscale="log")
+    ax = axes(_ENTRIES, "mean wait, ms", yscale="log")
     places = np.arange(len(names))
     for k, waits in enumerate(np.asarray(theory).T):
-        at = places + 0.2 * (k - (len(labels) - 1) / 2)
-        ax.hlines(waits, at - 0.3, at + 0.3, color=colour(k), label=plain(labels[k]))
-        points(ax, at, [run[k] for run in runs], color=colour(k), markersize=5, capsize=2)
+        at = places + 0.27 * (k - (len(labels) - 1) / 2)
+        ax.hlines(waits, at - 0.17, at + 0.17, color=colour(k), label=plain(labels[k]))
+        points(ax, at, [run[k] for run in runs], color=colour(k), markersize=4, capsize=2)
     ax.set_xticks(places, names)
+    ax.grid(False, axis="x")
+    for place in places[::2]:
+        ax.axvspan(place - 0.5, place + 0.5, color="#f2f2f2", zorder=0)
+    ax.set_xlim(-0.5, len(names) - 0.5)
     ax.yaxis.set_major_formatter("{x:g}")
     legend(ax, "below")
