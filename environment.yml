@@ -14,6 +14,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
+  - python-calamine>=0.3
   - scipy>=1.15
   - tqdm>=4.66
   - voila>=0.5.8

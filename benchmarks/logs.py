@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.timing import cpu_seconds, print_table, use_one_core
 
-ROWS, WORKBOOK_ROWS = 1_000_000, 50_000
+ROWS = 1_000_000
 RUSSIAN = {"sep": ";", "decimal": ",", "encoding": "cp1251"}
 
 
@@ -47,8 +47,8 @@ def main() -> None:
             dates = {"parse_dates": ["arrival"], "date_format": form} if form else {}
             rows.append(measure(name, path, ROWS, partial(pd.read_csv, path, **saving, **dates)))
         path = path.with_suffix(".xlsx")
-        table[:WORKBOOK_ROWS].to_excel(path, index=False)
-        rows.append(measure("xlsx", path, WORKBOOK_ROWS, partial(pd.read_excel, path)))
+        table.to_excel(path, index=False)
+        rows.append(measure("xlsx", path, ROWS, partial(pd.read_excel, path, engine="calamine")))
     print_table(["File", "Rows", "read_log, s", "pandas, s", "Ratio"], rows)
 
 

@@ -91,12 +91,14 @@ def _run_assign(arguments: argparse.Namespace) -> int:
         from smolab.course.coursework.roster import read_roster
 
     lecture = _lecture(arguments.lecture, material() / "solutions").stem
-    roster = read_roster(
-        arguments.roster,
-        encoding=arguments.encoding,
-        sheet=arguments.sheet,
-        id_column=arguments.id_column,
-    )
+    options = {name: getattr(arguments, name) for name in ("encoding", "sheet", "id_column")}
+    try:
+        roster = read_roster(arguments.roster, **options)
+    except ParameterError as error:
+        flags = re.sub(
+            f"({'|'.join(options)})=", lambda m: f"--{m[1].replace('_', '-')}=", str(error)
+        )
+        raise ParameterError(flags) from None
     folder = arguments.to or Path(f"assignment_{lecture}")
     print(*assign(lecture, roster, folder, arguments.key, arguments.separator), sep="\n")
     return 0
@@ -122,6 +124,10 @@ def _run_grade(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _name_or_number(text: str) -> str | int:
+    return int(text) if re.fullmatch("[0-9]{1,2}", text) else text
+
+
 def _add_demo(commands: Any) -> None:
     demo = commands.add_parser("demo", help="show the lectures' panels on a projector")
     about = "a number, such as 4, or a notebook of your own (default: a list of all)"
@@ -139,8 +145,9 @@ def _add_coursework(commands: Any) -> None:
     assign.add_argument("--to", type=Path, metavar="DIR", help=about)
     about = "your secret (default: ./smolab.key, made on first use)"
     assign.add_argument("--key", type=Path, metavar="FILE", help=about)
-    assign.add_argument("--id-column", metavar="NAME", help="the roster's column of ids")
-    assign.add_argument("--sheet", metavar="NAME", help="the roster's sheet, in an xlsx file")
+    for flag, what in (("--id-column", "column of ids"), ("--sheet", "sheet in an xlsx file")):
+        about = f"the roster's {what}, by name or by number from 1"
+        assign.add_argument(flag, type=_name_or_number, metavar="NAME", help=about)
     assign.add_argument("--encoding", metavar="NAME", help="the roster's encoding, such as cp1252")
     assign.set_defaults(run=_run_assign)
 

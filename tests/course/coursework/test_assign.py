@@ -107,6 +107,15 @@ def test_mistakes_are_named_and_change_nothing(tmp_path, monkeypatch, capsys, ar
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
 
 
+def test_a_doubtful_roster_asks_for_a_flag_that_works(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "roster.csv").write_text("login,username\nann,a1\n")
+    assert main(["assign", "4", "roster.csv"]) == 1
+    assert "--id-column=2" in capsys.readouterr().err
+    assert main(["assign", "4", "roster.csv", "--id-column=2"]) == 0
+    assert load(tmp_path / "assignment_04_fifo").students[0].id == "a1"
+
+
 def test_without_the_extra_the_command_says_what_to_install(monkeypatch, capsys):
     for name in [name for name in sys.modules if name.startswith("smolab.course.coursework.")]:
         monkeypatch.delitem(sys.modules, name)
