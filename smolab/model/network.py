@@ -91,7 +91,7 @@ class _Network:
             entries = _one_for_each_node(name, given, count, "a probability")
             row = non_negative_array(name, entries, count)
             if row.sum() > 1 + _ROUNDING:
-                raise refuse(f"The sum of {name}", row.sum(), "at most 1")
+                raise refuse(f"The sum of {name}", round(float(row.sum()), 12), "at most 1")
             rows.append(tuple((row / row.sum() if row.sum() > 1 - _ROUNDING else row).tolist()))
         store(self, nodes=nodes, routing=tuple(rows))
 
@@ -195,8 +195,21 @@ class OpenNetwork(_Network):
             offered = np.linalg.solve(np.eye(len(full)) - into * ~full, sent)
             still = full & (offered >= FULL_LOAD * capacity)
             if (still == full).all():
-                return np.where(full, capacity, offered), full
+                excess = full & (FULL_LOAD * offered > capacity)
+                return np.where(full, capacity, offered), full & ~self._in_step(full, excess)
             full = still
+
+    def _in_step(self, full: NDArray[np.bool_], excess: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The nodes at a load of exactly 1 that keep up, since no chance is left in their work."""
+        routing = np.array(self.routing)
+        constant = np.array([node.service.variance == 0 for node in self.nodes])
+        timed = np.array([gaps is None or gaps.variance == 0 for gaps in self.arrivals])
+        sends_evenly = constant & excess
+        for _ in self.nodes:
+            uneven = (routing > 0) & ~((routing == 1) & sends_evenly[:, None])
+            gets_evenly = timed & ~uneven.any(axis=0)
+            sends_evenly = np.where(excess, constant, gets_evenly & (constant | ~full))
+        return sends_evenly & ~excess
 
     @property
     def throughputs(self) -> FloatArray:
@@ -228,7 +241,7 @@ class ClosedNetwork(_Network):
         store(self, population=whole("population", self.population, 1, MAX_POPULATION))
         for i in np.flatnonzero(self.exits)[:1]:
             right = "1, since nobody leaves a closed network"
-            raise refuse(f"The sum of routing[{i}]", math.fsum(self.routing[i]), right)
+            raise refuse(f"The sum of routing[{i}]", round(sum(self.routing[i]), 12), right)
         routing, home = np.array(self.routing), np.arange(len(self.nodes)) == 0
         self._require(reached(routing, home), "No route leads from node 1 to {}, but one must.")
         self._require(reached(routing.T, home), "No route leads from {} to node 1, but one must.")

@@ -22,7 +22,7 @@ from smolab.simulation.tally import FINE_BATCHES
 
 MAX_SERVICES = 10**10
 MAX_SERVICES_FOR_PRECISION = 10**9
-_SETTLING_CYCLES = 10  # for each customer of a closed network, since all start at the first node
+_SETTLING_CYCLES = 10  # for each customer of a closed network
 
 
 def simulate_network(
@@ -43,7 +43,8 @@ def simulate_network(
         )
     per_customer = float(network.visits.sum())
     most = max(1, int(MAX_SERVICES / per_customer))
-    customers = whole("customers", customers, 1, most)
+    name = f"customers (each is served {per_customer:.3g} times)"
+    customers = whole(name, customers, 1, most)
     if warmup is not None:
         warmup = whole("warmup", warmup, 0, most)
     run_of = partial(_run, network, checked_seed(seed), warmup, most, progress)

@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from smolab.model.errors import NoMethodError
-from smolab.model.network import Network, OpenNetwork
-from smolab.model.validation import FloatArray
+from smolab.model.law import Law
+from smolab.model.network import ClosedNetwork, Network, OpenNetwork
+from smolab.model.validation import FloatArray, IntArray
 from smolab.simulation.networks import kernel as loop
 from smolab.simulation.streams import BLOCK, Draws, Purpose, generator
 
@@ -15,6 +16,26 @@ MAX_IN_SERVICE = 2**22
 
 # An overloaded node starts with more customers than any run can serve.
 _BACKLOG = 2**40
+
+
+def _spread(network: ClosedNetwork) -> IntArray:
+    """Where the customers start: as a fluid would lie, with all the waiting at the bottlenecks.
+
+    Were they all to start at one node, a large population would go round as a wave for long after.
+    """
+    demands = network.visits * network.mean_services
+    capacities = network.servers / demands
+    shares = demands * min(network.population / demands.sum(), capacities.min())
+    fullest = capacities == capacities.min()
+    shares += fullest * max(network.population - shares.sum(), 0) / fullest.sum()
+    return np.diff(np.rint(np.cumsum(shares)), prepend=0).astype(np.int64)
+
+
+def _residuals(source: np.random.Generator, service: Law, count: int) -> FloatArray:
+    """What is left of services under way. A long one is the likelier to be caught."""
+    lengths = service.sample(source, max(count, BLOCK))
+    caught = np.searchsorted(np.cumsum(lengths), lengths.sum() * source.random(count))
+    return lengths.take(caught, mode="clip") * source.random(count)
 
 
 class State:
@@ -28,7 +49,7 @@ class State:
             self._present[network.overloaded] = _BACKLOG
         else:
             flows = [None] * count
-            self._present[0] = network.population
+            self._present = _spread(network)
 
         samplers: list[Callable[[int], FloatArray]] = [
             partial(node.service.sample, generator(seed, Purpose.SERVICE, i))
@@ -46,6 +67,9 @@ class State:
             self._routing[i, np.flatnonzero(network.routing[i])[-1] :] = np.inf
 
         pending = [*np.minimum(self._present, self._servers), *(int(bool(f)) for f in flows)]
+        if not self._is_open:
+            source = generator(seed, Purpose.CHOICE, count)
+            samplers = [partial(_residuals, source, node.service) for node in network.nodes]
         times = np.concatenate([samplers[event](n) for event, n in enumerate(pending) if n])
         order = np.argsort(times, kind="stable")  # a sorted array is a heap
         self._times, self._events = times[order], np.repeat(np.arange(2 * count), pending)[order]

@@ -26,10 +26,10 @@ def _squared_cvs(network: OpenNetwork) -> tuple[FloatArray, FloatArray]:
 
 
 def _quick_loops(network: OpenNetwork, node: int, sojourns: FloatArray) -> NDArray[np.bool_]:
-    """The nodes on ways back to `node` that are no busier, and take less than its queue's memory."""
+    """The nodes on ways back to `node` that are no busier, and quicker than its queue forgets."""
     spacings = network.mean_services / network.servers
     loads = network.throughputs * spacings
-    memory = spacings[node] / (1 - loads[node]) ** 2
+    memory = spacings[node] / max(1 - loads[node], 1e-9) ** 2
     quick = (loads <= loads[node] * (1 + 1e-9)) & (sojourns <= memory)
     here = np.arange(len(loads)) == node
     arrows = np.array(network.routing) * np.outer(quick | here, quick | here)

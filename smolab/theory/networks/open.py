@@ -3,6 +3,7 @@
 import numpy as np
 
 from smolab.model.network import OpenNetwork
+from smolab.model.queue import FULL_LOAD
 from smolab.theory.erlang import erlang_c
 from smolab.theory.networks.decomposition import decomposed_wait
 from smolab.theory.networks.solution import NetworkSolution
@@ -16,7 +17,8 @@ def solve_open(network: OpenNetwork) -> NetworkSolution:
     b, n = network.mean_services, network.servers
     busy, waits = network.throughputs * b, np.where(network.overloaded, np.inf, 0.0)
     for i in lines:  # each node is M/M/n at its own throughput
-        waits[i] = erlang_c(busy[i], int(n[i])) * b[i] / (n[i] - busy[i])
+        if busy[i] < FULL_LOAD * n[i]:
+            waits[i] = erlang_c(busy[i], int(n[i])) * b[i] / (n[i] - busy[i])
     if not exact:
         waits[lines] = [decomposed_wait(network, i, waits + b) for i in lines]
     return NetworkSolution(network, method, exact, network.throughputs, waits)
