@@ -82,7 +82,7 @@ def simulate(
     elif isinstance(queue, Network):
         simulator = simulate_network
     else:
-        raise refuse("queue", queue, "a Queue, as in simulate(Queue([CustomerClass(...)]))")
+        raise refuse("queue", queue, "a Queue or a network, as in simulate(Queue([...]))")
     run = simulator(
         queue,
         customers,

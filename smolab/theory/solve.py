@@ -68,7 +68,7 @@ def solve(
 
         return solve_network(queue)
     if not isinstance(queue, Queue):
-        raise refuse("queue", queue, "a Queue, as in solve(Queue([CustomerClass(...)]))")
+        raise refuse("queue", queue, "a Queue or a network, as in solve(Queue([...]))")
     if not all(c.is_poisson for c in queue.classes):
         from smolab.theory.renewal.solve import solve_renewal
 
