@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from smolab.course.answers import Answer, Function, call
-from smolab.course.exercises import start
+from smolab.course.task import makers
+from smolab.course.variants import Pick
 
 MOST_ENTRIES = 100_000
 
@@ -23,18 +24,22 @@ def collect(
     lecture: str, variant: str, task: str, expressions: Mapping[str, str], names: dict[str, Any]
 ) -> str:
     """In the student's kernel: each answer's value, or what a function gives on the cases."""
-    expected = start(lecture, variant).tasks[task].answers
     answers = {}
     for name, expression in expressions.items():
         try:
-            answer, kind = eval(expression, names), expected[name]
+            answer = eval(expression, names)
         except Exception:  # never defined
             continue
-        if isinstance(kind, Function) and callable(answer):
+        kind = _kinds(lecture, variant, task)[name] if callable(answer) else None
+        if isinstance(kind, Function):
             answers[name] = {"gives": [_packed(call(answer, case)) for case in kind.cases]}
         else:
             answers[name] = _packed(answer)
     return json.dumps(answers)
+
+
+def _kinds(lecture: str, variant: str, task: str) -> Mapping[str, Answer]:
+    return makers(lecture)[task](Pick(variant, lecture, task)).answers
 
 
 def _packed(value: Any, depth: int = 0) -> Any:

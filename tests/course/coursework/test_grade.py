@@ -1,5 +1,6 @@
 """`smolab grade`, with real kernels."""
 
+import functools
 import json
 import shutil
 from decimal import Decimal
@@ -175,15 +176,20 @@ def test_grades_are_not_written_among_submissions(graded, capsys):
     assert "a folder of their own" in capsys.readouterr().err
 
 
+@functools.cache
+def tasks_of(lecture):
+    return start(lecture, "x").tasks
+
+
 def carried(lecture, task, name, answer):
     packed = json.loads(collect(lecture, "x", task, {name: "answer"}, {"answer": answer}))
-    kind = start(lecture, "x").tasks[task].answers[name]
+    kind = tasks_of(lecture)[task].answers[name]
     return mark(kind, unpacked(packed[name], kind))
 
 
 @pytest.mark.parametrize("lecture", lectures())
 def test_the_grader_says_what_the_students_own_check_says(lecture):
-    tasks = start(lecture, "x").tasks
+    tasks = tasks_of(lecture)
     checks = checks_of(read(ROOT / "solutions" / f"{lecture}.ipynb").cells)
     for task, names in checks.items():
         assert set(names) == set(tasks[task].answers)
@@ -194,7 +200,7 @@ def test_the_grader_says_what_the_students_own_check_says(lecture):
 
 @pytest.mark.parametrize("lecture", lectures())
 def test_a_wild_design_does_not_hold_up_the_grader(lecture):
-    kinds = [kind for task in start(lecture).tasks.values() for kind in task.answers.values()]
+    kinds = [kind for task in tasks_of(lecture).values() for kind in task.answers.values()]
     for kind in (kind for kind in kinds if isinstance(kind, Design)):
         for wild in (-1e18, 1e18, np.inf):
             assert mark(kind, np.full(np.shape(kind.example), wild)).state is State.WRONG
