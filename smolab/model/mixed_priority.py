@@ -64,9 +64,9 @@ def from_ranks(ranks: Sequence[int], interrupters: Sequence[int]) -> MixedPriori
 
 def interrupting_ranks(discipline: Discipline, classes: int) -> list[int]:
     """For each class, how many ranks can interrupt it. They are always the first so many."""
-    ranks = discipline.ranks(classes)
     if not isinstance(discipline, MixedPriority):
-        return ranks if isinstance(discipline, AbsolutePriority) else [0] * classes
+        return list(range(classes)) if isinstance(discipline, AbsolutePriority) else [0] * classes
+    ranks = discipline.ranks(classes)
     return [
         len({rank for rank, entry in zip(ranks, column, strict=True) if entry == ABSOLUTE})
         for column in zip(*discipline.matrix, strict=True)

@@ -72,10 +72,11 @@ def heavy_tails(queue: Queue, wait: Estimate) -> Iterator[str]:
                 "A switchover has infinite variance. Every mean wait is then infinite, whatever a "
                 "run shows."
             )
-    ranks = np.array(queue.discipline.ranks(len(queue.classes)))
-    interrupters = interrupting_ranks(queue.discipline, len(ranks))
+    interrupters = interrupting_ranks(queue.discipline, len(queue.classes))
     for k, customers in enumerate(queue.classes):
-        harmed = wait.mean[ranks >= interrupters[k]]
+        harmed = wait.mean
+        if interrupters[k]:
+            harmed = harmed[np.array(queue.discipline.ranks(len(harmed))) >= interrupters[k]]
         heavy = math.isinf(customers.service.variance) or _repeats_without_bound(queue, k)
         if heavy and np.isfinite(harmed).any():
             yield (
