@@ -2,6 +2,7 @@
 
 import ast
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -72,6 +73,21 @@ def test_kernels_are_compiled_once_and_say_so(tmp_path, monkeypatch):
     first, second = (subprocess.run(command, capture_output=True, check=True) for _ in range(2))
     assert first.stderr.count(b"compiling its simulator") == 1
     assert second.stderr == b""
+
+
+def test_a_new_constant_in_another_file_reaches_a_cached_kernel(tmp_path):
+    shutil.copytree(ROOT / "smolab", tmp_path / "smolab", ignore=shutil.ignore_patterns("__pyc*"))
+    folder = tmp_path / "smolab" / "simulation"
+    (folder / "probe.py").write_text(
+        "from smolab.simulation.compiling import kernel\n"
+        "from smolab.simulation.constant import VALUE\n"
+        "@kernel\ndef value(): return VALUE\n"
+        "print(value())"
+    )
+    for value in (1, 22):
+        (folder / "constant.py").write_text(f"VALUE = {value}")
+        command = [sys.executable, "-m", "smolab.simulation.probe"]
+        assert int(subprocess.check_output(command, cwd=tmp_path)) == value
 
 
 def test_every_public_name_exists_and_is_documented():

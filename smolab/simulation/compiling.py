@@ -1,7 +1,9 @@
 """Compiling the kernels: cached on disk, and announced when it does happen."""
 
+import hashlib
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,11 +12,20 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+# Numba's cache watches only a kernel's own file, and would miss a new value of an imported constant.
+_SOURCES = sorted(Path(__file__).parent.rglob("*.py"))
+_EDITION = hashlib.sha256(b"".join(map(Path.read_bytes, _SOURCES))).hexdigest()[:8]
+
+
 def kernel(function: Function) -> Function:
-    """A loop that Python calls. Keep its helpers in its file: the cache watches only that file."""
+    """A loop that Python calls."""
+    function.__qualname__ += f"_{_EDITION}"  # which names its files in the cache
     # Kernels allocate nothing, so they can do without reference counts, a quarter of their time.
-    options: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-    return cast(Function, numba.njit(**options)(function))
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # there is no folder that this user may write a cache to
+        return cast(Function, numba.njit(**options)(function))
 
 
 def helper(function: Function) -> Function:
