@@ -12,7 +12,7 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-# Numba's cache watches only a kernel's own file, and would miss a new value of an imported constant.
+# Numba's cache watches only a kernel's own file, and misses a change to an imported constant.
 _SOURCES = sorted(Path(__file__).parent.rglob("*.py"))
 _EDITION = hashlib.sha256(b"".join(map(Path.read_bytes, _SOURCES))).hexdigest()[:8]
 
