@@ -42,6 +42,7 @@ def channel_curves(ax: Axes, law: TransientLaw) -> None:
         ax.plot(law.times, law[state], color=shade, label=name)
         ax.axhline(limits[state], color=shade, linestyle=":", linewidth=1.5)
     label(ax, "time, min", "probability", xlim=(0, law.times[-1]), ylim=(0, 1))
+    ax.set_xticks(np.linspace(0, law.times[-1], 4))  # fixed, so that a move reuses the background
     legend(ax, "below", columnspacing=0.8, handlelength=1, handletextpad=0.4)
 
 
@@ -62,7 +63,7 @@ def birth_death_graph() -> None:
     ax.axvline((left + right) / 2, color=colour(5), linestyle="--", linewidth=2)
     for text in ax.texts:
         if text.get_text() in (r"$\alpha_2$", r"$\beta_3$"):
-            text.set_x(text.get_position()[0] + 0.18)  # clear of the cut
+            text.set_x(text.get_position()[0] + 0.3)  # clear of the cut
 
 
 def servers_graph(servers: int) -> None:
