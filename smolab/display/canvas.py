@@ -129,10 +129,12 @@ class Canvas:
                 self._agg.draw()
         return _png(self._agg)
 
+    def _describe(self) -> list[tuple[Any, ...]]:
+        return [_describe_background(ax) for ax in self.figure.axes]
+
     def _draw_on_background(self) -> None:
         data = [artist for ax in self.figure.axes for artist in _data_of(ax)]
-        described = [_describe_background(ax) for ax in self.figure.axes]
-        if described == self._described:
+        if self._describe() == self._described:
             self._agg.restore_region(self._background)
             for ax in self.figure.axes:
                 ax.apply_aspect()
@@ -140,10 +142,8 @@ class Canvas:
             for artist in data:
                 artist.set_animated(True)  # counted in the layout, but left out of the picture
             self._agg.draw()
-            self._background, self._described = (
-                self._agg.copy_from_bbox(self.figure.bbox),
-                described,
-            )
+            self._background = self._agg.copy_from_bbox(self.figure.bbox)
+            self._described = self._describe()  # only now, since the layout can change the ticks
             self.backgrounds_drawn += 1
         for artist in data:
             self.figure.draw_artist(artist)

@@ -12,7 +12,6 @@ from threading import Lock
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from smolab.model.errors import ParameterError, SimulationWarning
 from smolab.model.queue import Queue
@@ -20,7 +19,7 @@ from smolab.model.results import Cells, Tabular, frame, with_interval, worth_sho
 from smolab.model.validation import FloatArray, refuse, whole
 from smolab.simulation.estimates import Estimate, independent_mean
 from smolab.simulation.parallel import on_executor, on_threads, usable_cores
-from smolab.simulation.progress import PROGRESS_DELAY
+from smolab.simulation.progress import progress_bar
 from smolab.simulation.queue_run import MAX_CUSTOMERS
 from smolab.simulation.simulate import DEFAULT_CUSTOMERS, simulate
 from smolab.simulation.streams import checked_seed
@@ -170,7 +169,10 @@ def _with_progress(
     coming: Iterator[tuple[int, _Outcome]], count: int
 ) -> Iterator[tuple[int, _Outcome]]:
     yield next(coming)  # the bar starts after it, so that compiling does not count as a slow study
-    yield from tqdm(coming, total=count, initial=1, unit=" runs", delay=PROGRESS_DELAY, leave=False)
+    with progress_bar(count, done=1, unit="runs") as bar:
+        for result in coming:
+            yield result
+            bar.update()
 
 
 def _mute_single_runs() -> None:

@@ -24,6 +24,15 @@ def drawing(slope=1.0, top=5.0, y="wait", name="a", shade="red", scale="linear",
     return draw
 
 
+def test_the_first_move_is_cheap_where_the_layout_changes_the_ticks():
+    def draw(ax):
+        ax.set(xlim=(0, 100), ylim=(0, 100), title="tall\n" * 8)
+
+    canvas = Canvas(1, 1, 4)
+    assert canvas.render(draw) == canvas.render(draw)
+    assert canvas.backgrounds_drawn == 1
+
+
 def test_fixed_axes_reuse_the_background_and_look_as_if_drawn_afresh():
     canvas = Canvas(1, 1, 4)
     first = canvas.render(drawing(1.0))
