@@ -157,7 +157,8 @@ def _add_coursework(commands: Any) -> None:
         description="This runs the students' code with your rights. See the docs on isolating it.",
     )
     grade.add_argument("assignment", type=Path, metavar="DIR", help="made by smolab assign")
-    grade.add_argument("submissions", type=Path, metavar="SUBMISSIONS", help="a folder or a zip")
+    about = "a folder or a zip, or several"
+    grade.add_argument("submissions", type=Path, nargs="+", metavar="SUBMISSIONS", help=about)
     grade.add_argument("--seconds", type=float, default=60, help="for each cell (default: 60)")
     about = "for each notebook (default: 2000)"
     grade.add_argument("--memory", type=float, default=2000, metavar="MB", help=about)

@@ -66,7 +66,7 @@ def load(folder: Path) -> Assignment:
             )
     except (ValueError, KeyError, TypeError) as error:
         raise ParameterError(
-            f"{path} is damaged ({error!r}). With the same key and roster, `smolab assign` makes "
-            "the same variants again in a new folder."
+            f"{path} is damaged ({type(error).__name__}: {error}). With the same key and roster, "
+            "`smolab assign` makes the same variants again in a new folder."
         ) from None
     raise ParameterError(f"{folder} was made by a newer smolab. Upgrade to use it.")

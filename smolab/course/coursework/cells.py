@@ -1,10 +1,11 @@
 """Finding the checks and the written answers of an exercise notebook by nbgrader's marks."""
 
 import ast
+import re
 from collections.abc import Sequence
 from typing import Any
 
-from nbgrader.utils import is_grade, is_solution
+from nbgrader.utils import is_grade, is_locked, is_solution
 
 
 def grade_id(cell: Any) -> str | None:
@@ -13,6 +14,15 @@ def grade_id(cell: Any) -> str | None:
 
 def is_check(cell: Any) -> bool:
     return is_grade(cell) and not is_solution(cell)
+
+
+def is_fixed(cell: Any) -> bool:
+    return is_locked(cell) and not is_solution(cell)
+
+
+def is_intact(source: str, original: Any) -> bool:
+    """Formatters change only spacing, quotes and trailing commas."""
+    return re.sub(r"[\s,'\"]", "", source) == re.sub(r"[\s,'\"]", "", original.source)
 
 
 def checks_of(cells: Sequence[Any]) -> dict[str, dict[str, str]]:

@@ -16,8 +16,8 @@ VARIANT_CELL = "variant_locked"
 _SELF_STUDY = "Type your id below to get your own numbers, and run the cells in order."
 _IN_CLASS = (
     "Keep this file in the `exercises` folder of the course, and run the cells in order. It "
-    "already has your own numbers. Before you hand it in, restart the kernel and run all cells: "
-    "that is how it will be marked."
+    "already has your own numbers, and the plain exercises beside it do not. Before you hand it "
+    "in, restart the kernel and run all cells: that is how it will be marked."
 )
 
 

@@ -20,6 +20,8 @@ from jupyter_client.manager import KernelManager
 GLANCE = 0.05  # seconds between looks at the clock and the memory
 
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A `%pip install` left over from Colab must not change the instructor's Python.
+_NO_INSTALLS = {"PIP_DRY_RUN": "1", "PIP_NO_INDEX": "1"}
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,10 @@ class Kernel:
         self._manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
         if os.name == "posix":  # kernels that start together can pick the same TCP port
             self._manager.transport, self._manager.ip = "ipc", str(folder.parent / "k")
+        profile = folder.parent / "ipython"
         self._manager.start_kernel(
             cwd=str(folder),
-            env={**os.environ, **_ONE_CORE, "IPYTHONDIR": str(folder.parent / "ipython")},
+            env={**os.environ, **_ONE_CORE, **_NO_INSTALLS, "IPYTHONDIR": str(profile)},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )

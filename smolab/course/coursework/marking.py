@@ -14,9 +14,12 @@ from smolab.course.coursework.cells import checks_of
 from smolab.course.coursework.hand_in import unpacked
 from smolab.course.coursework.handout import handout
 from smolab.course.coursework.kernel import Limits
+from smolab.course.coursework.layout import placed
+from smolab.course.coursework.remarks import remarks
 from smolab.course.coursework.restore import Step, restore
 from smolab.course.coursework.running import Outcome, collecting, run
 from smolab.course.coursework.submissions import Submission
+from smolab.course.coursework.written import written_answers
 from smolab.course.exercises import Mark, State, Verdict, mark, start
 from smolab.course.work_folder import write_whole
 
@@ -47,25 +50,26 @@ class Marker:
 
     def mark(self, student: Assignee, submission: Submission) -> Marked:
         lecture, given = self.assignment.lecture, handout(self.assignment, student).cells
-        restored, checks = restore(submission.cells, given), checks_of(given)
+        cells, checks = list(placed(submission.cells, given)), checks_of(given)
         steps = [
             step._replace(source=collecting(lecture, student.variant, step.task, checks[step.task]))
             if step.task
             else step
-            for step in restored.steps
+            for step in restore(cells, given)
         ]
         outcome, tasks = self._outcome(steps), start(lecture, student.variant).tasks
         verdicts = {
             task: Verdict(
                 {
-                    name: _judge(tasks[task].answers[name], outcome.answers.get(task, {}).get(name))
+                    name: _best(tasks[task].answers[name], name, outcome.readings.get(task, []))
                     for name in names
                 }
             )
             for task, names in checks.items()
         }
-        notes = [*outcome.stops, *restored.notes]
-        return Marked(student, str(submission), verdicts, restored.written, notes, outcome.errors)
+        notes = [*outcome.stops, *remarks(cells, given, student.variant, verdicts)]
+        written = written_answers(cells, given)
+        return Marked(student, str(submission), verdicts, written, notes, outcome.errors)
 
     def _outcome(self, steps: list[Step]) -> Outcome:
         """Any change to the code, the variant or smolab runs it anew, and so do new limits."""
@@ -80,6 +84,12 @@ class Marker:
         outcome = run(steps, self.limits, self.cancelled)
         write_whole(path, json.dumps({"limits": limits, "outcome": asdict(outcome)}).encode())
         return outcome
+
+
+def _best(kind: Answer, name: str, readings: list[dict[str, Any]]) -> Mark:
+    """A later reading counts only if it is right, since the name may have been used again."""
+    marks = [_judge(kind, reading[name]) for reading in readings if name in reading]
+    return max(marks, key=lambda m: m.state is State.RIGHT, default=Mark(State.UNANSWERED))
 
 
 def _judge(kind: Answer, answer: Any) -> Mark:

@@ -2,22 +2,21 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 from smolab.course.coursework.assignment import Assignee, Assignment
-from smolab.course.coursework.submissions import Submission
+from smolab.course.coursework.submissions import Submission, typed_id
 from smolab.course.variants import normal_id
 
 Words = tuple[str, ...]
 
 # How each platform puts the sender into a name: first the person, and then perhaps a number.
-_PLATFORMS = [
-    re.compile(r"(.+)_\d+_assignsubmission_\w*?_", re.IGNORECASE),  # Moodle
-    re.compile(r".*_([^_]+)_attempt_\d{4}-\d\d-\d\d", re.IGNORECASE),  # Blackboard
-    re.compile(r"([^\W\d_]+(?:-[^\W\d_]+)*)_(?:late_)?(\d+)_\d{3,}_", re.IGNORECASE),  # Canvas
-]
+_MOODLE = re.compile(r"(.+)_\d+_assignsubmission_[a-z]+_?", re.IGNORECASE)
+_BLACKBOARD = re.compile(r"[^_]*_(.+)_[^\W\d_]+_\d{4}(?:-\d\d){5}")
+_CANVAS = re.compile(r"([^\W\d_]+(?:-[^\W\d_]+)*)_(?:late_)?(?:(\d{3,})|\d+)_\d{3,}_", re.I)
 
 
 class Evidence(IntEnum):
@@ -38,7 +37,9 @@ class Owner(NamedTuple):
 
 
 def _words(text: str) -> Words:
-    return tuple(re.findall(r"[^\W_]+", normal_id(text).replace("ё", "е")))
+    """Without accents and apostrophes, which platforms drop from the names of files."""
+    bare = re.sub("[\u0300-\u036f'’]", "", unicodedata.normalize("NFD", normal_id(text)))
+    return tuple(re.findall(r"[^\W_]+", bare))
 
 
 def _holds(words: Words, run: Words) -> bool:
@@ -99,10 +100,31 @@ class _Class:
     def stamped(self, student_id: str) -> set[Assignee]:
         return {k.student for k in self._known if normal_id(k.student.id) == normal_id(student_id)}
 
+    def typed(self, text: str) -> set[Assignee]:
+        """Whose variant, id or name a notebook's STUDENT_ID is."""
+        return {k.student for k in self._known if k.student.variant == text} or self.senders([text])
+
+
+def _split(part: str) -> tuple[Words, str]:
+    """What a platform may mean as the sender, and the rest, without the platform's own numbers."""
+    if match := _MOODLE.match(part):
+        return (match[1],), part[match.end() :]
+    if match := _BLACKBOARD.match(part):
+        pieces = match[1].split("_")  # both the title and the login may have these
+        return tuple("_".join(pieces[i:]) for i in range(len(pieces))), part[match.end() :]
+    if match := _CANVAS.match(part):
+        return tuple(filter(None, match.groups())), part[match.end() :]
+    return (), part
+
 
 def _sender(path: Words) -> Words:
-    matches = (pattern.match(part) for part in path for pattern in _PLATFORMS)
-    return next((match.groups() for match in matches if match), ())
+    return next(filter(None, (_split(part)[0] for part in path)), ())
+
+
+def is_receipt(submission: Submission) -> bool:
+    """Blackboard adds a text file of its own to every attempt."""
+    match = _BLACKBOARD.match(submission.path[-1])
+    return match is not None and match.string[match.end() :] == ".txt"
 
 
 def owners_of(submissions: Sequence[Submission], assignment: Assignment) -> list[Owner]:
@@ -115,19 +137,28 @@ def owners_of(submissions: Sequence[Submission], assignment: Assignment) -> list
     for submission, sent_by in zip(submissions, senders, strict=True):
         *outer, name = submission.path
         sender = _sender(submission.path)
+        in_folder = [known.named_in(_split(part)[1]) for part in outer if part not in common]
         # Where no sender at all is known, the platform spells names otherwise than the roster.
-        if sender and not sent_by and any(senders):
+        if sender and not sent_by and any(senders) and not _filed_by_hand(known, outer):
             owners.append(Owner(None, problem=f"its sender, {sender[0]}, is not on the roster"))
             continue
         clues = [
             (Evidence.PLATFORM, sent_by),
-            *((Evidence.FOLDER, known.named_in(part)) for part in outer if part not in common),
-            (Evidence.FILE_NAME, known.named_in(name)),
+            *((Evidence.FOLDER, students) for students in in_folder),
+            (Evidence.FILE_NAME, known.named_in(_split(name)[1])),
             (Evidence.STAMP, known.stamped(submission.stamp)),
-            *((Evidence.STAMP, known.named_in(part)) for part in outer if part in common),
+            (Evidence.STAMP, known.typed(typed_id(submission.cells) or "")),
+            *((Evidence.STAMP, known.named_in(_split(part)[1])) for part in outer),
+            (Evidence.STAMP, known.named_in(sender[0] if sender else "")),
         ]
         owners.append(_settle([clue for clue in clues if clue[1]]))
     return owners
+
+
+def _filed_by_hand(known: _Class, folders: Sequence[str]) -> bool:
+    """Whether a folder outside those that the platform made is named after a student."""
+    above = itertools.takewhile(lambda part: not _split(part)[0], folders)
+    return bool(known.senders(list(above)))
 
 
 def _settle(clues: Sequence[tuple[Evidence, set[Assignee]]]) -> Owner:

@@ -21,6 +21,8 @@ CELLS_WORTH_OF_TIME = 5  # for the whole notebook
 START_SECONDS = 300
 
 _COLLECT = "__import__('importlib').import_module('smolab.course.coursework.hand_in').collect"
+# After exit() the kernel would die a moment later, and an innocent cell would be blamed.
+_STAY = "get_ipython().ask_exit = lambda: None"
 
 
 class GraderError(Exception):
@@ -29,9 +31,9 @@ class GraderError(Exception):
 
 @dataclass
 class Outcome:
-    """The packed `answers` by task, the cells that were stopped, and those that raised."""
+    """Each task's packed answers whenever read, the cells that were stopped, those that raised."""
 
-    answers: dict[str, Any] = field(default_factory=dict)
+    readings: dict[str, list[Any]] = field(default_factory=dict)
     stops: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
@@ -52,7 +54,7 @@ def _fresh_kernel(limits: Limits, cancelled: threading.Event) -> Iterator[Kernel
         exercises.mkdir()
         with contextlib.closing(Kernel(exercises, limits, cancelled)) as kernel:
             try:
-                reply = kernel.run(_COLLECT, seconds=START_SECONDS)
+                reply = kernel.run(f"{_STAY}\n{_COLLECT}", seconds=START_SECONDS)
             except StoppedError as error:
                 raise GraderError(f"an empty kernel {error}") from None
             if reply["status"] != "ok":
@@ -76,7 +78,7 @@ def run(steps: Sequence[Step], limits: Limits, cancelled: threading.Event) -> Ou
         with _fresh_kernel(limits, cancelled) as kernel:
             allowed = CELLS_WORTH_OF_TIME * limits.seconds
             deadline = time.monotonic() + allowed
-            for index, step in enumerate(remaining):
+            for step in remaining:
                 if time.monotonic() > deadline:
                     outcome.stops.append(f"The notebook ran for more than {allowed:g} s in all.")
                     return outcome
@@ -84,7 +86,7 @@ def run(steps: Sequence[Step], limits: Limits, cancelled: threading.Event) -> Ou
                     _take(step, kernel, outcome)
                 except StoppedError as error:
                     outcome.stops.append(f"In {step.place}, a cell {error}, and was left out.")
-                    del remaining[index]
+                    remaining = [other for other in remaining if other != step]
                     break
             else:
                 return outcome
@@ -94,12 +96,12 @@ def run(steps: Sequence[Step], limits: Limits, cancelled: threading.Event) -> Ou
 
 def _take(step: Step, kernel: Kernel, outcome: Outcome) -> None:
     if not step.task:
-        reply = kernel.run(step.source)
+        reply = kernel.run(step.source, seconds=START_SECONDS if step.is_setup else None)
     else:
         reply = kernel.run("", step.source)
         reply = reply.get("user_expressions", {}).get("value", reply)
         with contextlib.suppress(KeyError, ValueError, SyntaxError, TypeError, RecursionError):
             text = ast.literal_eval(reply["data"]["text/plain"])
-            outcome.answers[step.task] = dict(json.loads(text))
+            outcome.readings.setdefault(step.task, []).append(dict(json.loads(text)))
     if reply["status"] != "ok":
         outcome.errors.append(f"In {step.place}, a cell raised {_error_in(reply)}")

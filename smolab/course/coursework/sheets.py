@@ -31,14 +31,16 @@ def marks_sheet(assignment: Assignment, results: Sequence[Marked]) -> Rows:
 def written_sheet(assignment: Assignment, results: Sequence[Marked]) -> Rows:
     """Task by task, under the model answer. Tasks that give points for words come first."""
     cells = written_cells(assignment.blank.cells)
-    worth = {task: int(cell.metadata.nbgrader.points) for task, cell in cells.items()}
-    rows: list[list[str | int | None]] = [["task", "id", "name", "answer", "mark", "out of"]]
+    worth = {task: int(cell.metadata.nbgrader.points) for task, cell in cells.items()} | {"": 0}
+    rows: list[list[str | int | None]] = [
+        ["task", "id", "name", "answer", "mark", "out of", "file"]
+    ]
     for task in sorted(worth, key=lambda task: not worth[task]):
         answers = [r for r in results if r.written.get(task) or (r.verdicts and worth[task])]
-        if answers:
+        if answers and task:
             model = assignment.model_answers[task]
-            rows.append([task, "", "(model answer, default variant)", model, None, worth[task]])
+            rows.append([task, "", "(model answer, default variant)", model, None, worth[task], ""])
         for r in answers:
-            text = r.written.get(task, "")
-            rows.append([task, r.student.id, r.student.name, text, None, worth[task]])
+            who, text = (r.student.id, r.student.name), r.written.get(task, "")
+            rows.append([task or "(outside the tasks)", *who, text, None, worth[task], r.file])
     return rows

@@ -9,7 +9,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -25,12 +25,19 @@ LONGEST_TEXT = 1_000_000  # characters in all cells, without their outputs
 
 _UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 _UTF8_NAME = 0x800
+# Jupyter attaches a pasted picture to its cell, and Colab puts all its bytes into the text.
+_PICTURE = re.compile(r"data:image/[\w+.-]{1,20};base64,[\w+/=]+|(?<=\]\()attachment:[^)\n]{0,200}")
+
+ID_LINE = re.compile(r"^STUDENT_ID *=(?!=) *[\"']?([^\"'#\n]*).*", re.MULTILINE)
 
 
 class Cell(NamedTuple):
+    """`shown_right` has the answers that its stored output calls right."""
+
     kind: str
     source: str
     grade_id: str | None = None
+    shown_right: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,12 @@ class Submission:
 
     def __str__(self) -> str:
         return "/".join(self.path)
+
+
+def typed_id(cells: Sequence[Cell]) -> str | None:
+    """What the notebook last sets STUDENT_ID to."""
+    ids = [text for cell in cells if cell.kind == "code" for text in ID_LINE.findall(cell.source)]
+    return ids[-1].strip() if ids else None
 
 
 def read_submissions(source: Path) -> list[Submission]:
@@ -156,4 +169,11 @@ def _as_notebook(path: tuple[str, ...], content: bytes) -> Submission:
 def _cell(cell: Any) -> Cell:
     name = cell.get("metadata", {}).get("nbgrader", {}).get("grade_id")
     source = "".join(cell["source"]).encode(errors="replace").decode().replace("\r\n", "\n")
-    return Cell(str(cell["cell_type"]), source, name if isinstance(name, str) else None)
+    kind, shown = str(cell["cell_type"]), []
+    if kind != "code":
+        source = _PICTURE.sub("a picture: see the notebook", source)
+    for output in cell.get("outputs") or ():
+        shown += re.findall(
+            r"✓ (\w+): right", "".join(output.get("data", {}).get("text/plain", ""))
+        )
+    return Cell(kind, source, name if isinstance(name, str) else None, tuple(shown))

@@ -107,6 +107,16 @@ def test_mistakes_are_named_and_change_nothing(tmp_path, monkeypatch, capsys, ar
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
 
 
+def test_a_record_saved_in_another_encoding_is_refused_in_a_line(tmp_path, capsys):
+    assigned(tmp_path)
+    record = tmp_path / "week/assignment.json"
+    record.write_bytes(record.read_text("utf-8").encode("cp1251", errors="replace"))
+    assert main(["grade", str(record.parent), "inbox"]) == 1
+    error = capsys.readouterr().err
+    assert "is damaged" in error
+    assert len(error) < 500
+
+
 def test_a_doubtful_roster_asks_for_a_flag_that_works(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "roster.csv").write_text("login,username\nann,a1\n")
@@ -136,6 +146,12 @@ def test_no_csv_cell_is_a_formula_under_any_separator(written_with, opened_with)
     cells = [cell.strip() for row in rows for cell in row]
     assert any("Пётр" in cell for cell in cells)
     assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+
+
+def test_xlsx_rows_are_tall_enough_for_their_text():
+    rows = [["answer"], ["a\nb\nc"], ["word " * 50], ["word " * 5000]]
+    sheet = openpyxl.load_workbook(io.BytesIO(as_xlsx(rows))).active
+    assert [sheet.row_dimensions[n].height for n in (1, 2, 3, 4)] == [15, 45, 60, 409]
 
 
 def test_xlsx_keeps_text_as_it_is():

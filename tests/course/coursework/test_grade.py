@@ -14,9 +14,12 @@ import pytest
 
 from smolab.course.answers import Design
 from smolab.course.command_line import main
-from smolab.course.coursework import marking
+from smolab.course.coursework import marking, running
 from smolab.course.coursework.cells import checks_of
 from smolab.course.coursework.hand_in import collect, unpacked
+from smolab.course.coursework.layout import placed
+from smolab.course.coursework.restore import restore
+from smolab.course.coursework.submissions import read_submissions
 from smolab.course.exercises import State, mark, start
 from smolab.course.refresh import read
 from smolab.course.task import lectures
@@ -73,6 +76,7 @@ def graded(tmp_path_factory):
 
     answer = cell(work["untidy"], "timeline_answer")
     extras = ["%matplotlib inline\nprint('x' * 10**6)", "input()", "open('litter', 'w')"]
+    extras += ["exit()", "import os, time; time.sleep(0.5); assert os.environ['PIP_DRY_RUN']"]
     place = work["untidy"].cells.index(answer)
     work["untidy"].cells[place:place] = map(nbformat.v4.new_code_cell, extras)
     for own in [work["untidy"], *work["untidy"].cells]:
@@ -127,6 +131,7 @@ def test_feedback_is_text_and_names_nobody_else(graded):
     assert "Ёж &lt;i&gt;" in page("good")
     assert "<i>" not in page("good")
     assert "StdinNotImplementedError" in page("untidy")
+    assert "KeyError" not in page("untidy")
     assert "good" not in page("copier")
 
 
@@ -159,6 +164,28 @@ def test_a_stopped_run_resumes_and_spares_the_instructors_marks(graded, tmp_path
     assert (folder / "week/grades/written.csv").read_text() == "my marks"
 
 
+def test_late_work_is_added_and_never_replaces_the_classs_marks(graded, tmp_path, capsys):
+    folder = Path(shutil.copytree(graded, tmp_path / "copy"))
+    again = json.loads((folder / "inbox/04_fifo_good.ipynb").read_bytes())
+    again["cells"].append(nbformat.v4.new_markdown_cell("An afterthought."))
+    attempt = "Week 4_good_attempt_2026-10-01-12-00-00"
+    late = hand_in(tmp_path, f"{attempt}_a.ipynb", again).parent
+    hand_in(tmp_path, f"{attempt}.txt", b"Name: good")
+    assert main(["grade", str(folder / "week"), str(late)]) == 1
+    assert "would lose their marks" in capsys.readouterr().err
+    assert marks(folder) == marks(graded)
+
+    hand_in(folder, f"{attempt}_0.ipynb", (graded / "inbox/04_fifo_good.ipynb").read_bytes())
+    assert grade(folder, str(late), "--memory=700") == 0
+    assert [row[TOTAL] for row in marks(folder).values()] == [
+        row[TOTAL] for row in marks(graded).values()
+    ]
+    assert marks(folder)["good"]["notes"] == (
+        "Of 2 notebooks the best counts. 04_fifo_good.ipynb may be theirs too, and was not marked."
+    )
+    assert "An afterthought." in table(folder / "week/grades/written.csv")[-1]["answer"]
+
+
 def test_an_endless_loop_costs_one_task(tmp_path):
     assigned(tmp_path, "id\nloops\n")
     notebook = blank(tmp_path, "loops")
@@ -169,6 +196,23 @@ def test_an_endless_loop_costs_one_task(tmp_path):
     assert grade(tmp_path, "--seconds=10") == 0
     assert marks(tmp_path)["loops"][TOTAL] == "4"
     assert "In true or false, a cell ran for more than 10 s" in marks(tmp_path)["loops"]["notes"]
+
+
+def test_the_courses_own_setup_is_not_held_to_the_limit_for_a_cell(tmp_path):
+    assigned(tmp_path, "id\nlee\n")
+    hand_in(tmp_path, "lee.ipynb", blank(tmp_path, "lee"))
+    (file,) = read_submissions(tmp_path / "inbox")
+    given, waited = blank(tmp_path, "lee").cells, {}
+
+    class Recorder:
+        def run(self, code, *_, seconds=None):
+            waited[code] = seconds
+            return {"status": "ok"}
+
+    for step in restore(list(placed(file.cells, given)), given):
+        running._take(step, Recorder(), running.Outcome())
+    unhurried = [code for code, seconds in waited.items() if seconds]
+    assert unhurried == [given[1].source, given[2].source]
 
 
 def test_grades_are_not_written_among_submissions(graded, capsys):

@@ -37,6 +37,12 @@ def sort(week, folder, files):
         ("Смирнов Петр_77_assignsubmission_file_04_fifo_lee.ipynb", "007"),
         ("leebob_LATE_4_991234_04_fifo_lee.ipynb", "lee_b"),
         ("Week 4_masha_attempt_2026-10-01-12-00-00_04_fifo_lee.ipynb", "ivanova_m"),
+        ("Bob Lee_4_assignsubmission_file/04_fifo_lee.ipynb", "lee_b"),
+        ("Participant_007_assignsubmission_file/work.ipynb", "lee"),
+        ("Week_4_ivanova_m_attempt_2026-10-01-12-00-00_04_fifo_lee.ipynb", "ivanova_m"),
+        ("Неделя 4_lee_b_попытка_2026-10-01-12-00-00_04_fifo_lee.ipynb", "lee_b"),
+        ("Ánn Le'e_4_assignsubmission_file/04_fifo_007.ipynb", "lee"),
+        ("lab_4_2026_final.ipynb", "lee"),
         ("04_fifo_lee_b (4).ipynb", "lee_b"),
         ("04_FIFO_LEE_B.ipynb.json", "lee_b"),
         ("04_fifo_4.ipynb", "4"),
@@ -68,6 +74,22 @@ def test_a_stranger_or_a_copy_does_not_displace_a_student(week, tmp_path):
 def test_a_platform_that_spells_every_name_otherwise(week, tmp_path):
     name = "Pyotr Smirnov_2_assignsubmission_file_/04_fifo_007.ipynb"
     assert sort(week, tmp_path, {name: "007"}) == {name: "007"}
+
+
+def test_a_folder_made_by_hand_settles_whose_a_file_is(week, tmp_path):
+    files = {
+        "leeann_101_5001_a.ipynb": "lee",
+        "007/smirnovpyotr_102_5002_a.ipynb": "007",
+        "lee/second try.ipynb": "lee",
+    }
+    assert sort(week, tmp_path, files) == files
+
+
+def test_a_notebook_without_its_stamp_is_known_by_its_student_id(week, tmp_path):
+    handout, plain = blank(week[0], "007"), read(ROOT / "exercises" / "04_fifo.ipynb")
+    handout.metadata, plain.cells[1].source = {}, "STUDENT_ID = 'Bob Lee'  # me"
+    found = sort(week, tmp_path, {"a.ipynb": handout, "b.ipynb": plain})
+    assert found == {"a.ipynb": "007", "b.ipynb": "lee_b"}
 
 
 def test_namesakes_are_told_apart_or_reported(week, tmp_path):
