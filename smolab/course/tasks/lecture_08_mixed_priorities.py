@@ -264,14 +264,14 @@ def count_the_interrupted(pick: Pick) -> Task:
             "shares": Numbers(
                 shares,
                 {
-                    "These are the reports that are never interrupted.": 1 - shares,
-                    "This counts interruptions, and one report may have several.": met,
+                    "These are the customers who are never interrupted.": 1 - shares,
+                    "This counts interruptions, and one customer may have several.": met,
                 },
                 within=0.04,
             ),
             "pauses": Numbers(
                 pauses / shares,
-                {"Average over the interrupted reports only.": pauses},
+                {"Average over the interrupted customers only.": pauses},
                 within=0.06,
             ),
         },
