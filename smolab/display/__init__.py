@@ -3,6 +3,7 @@
 from smolab.display.controls import choice, priority_matrix, slider, steps, toggle
 from smolab.display.diagrams import queue_diagram
 from smolab.display.figures import axes, bars, curves, label, legend, points
+from smolab.display.network import network_diagram
 from smolab.display.panels import panel
 from smolab.display.player import player
 from smolab.display.style import colour, style_of, use_style
@@ -17,6 +18,7 @@ __all__ = [
     "curves",
     "label",
     "legend",
+    "network_diagram",
     "panel",
     "player",
     "points",

@@ -60,6 +60,7 @@ def clinic(pick: Pick) -> Task:
                 {
                     "The slowest service is not the limit. Allow for the visits.": 60 / means.max(),
                     "The nodes work at the same time. Only one sets the limit.": 60 / demands.sum(),
+                    "This is a rate per minute, not per hour.": 1 / demands.max(),
                 },
             ),
             "response": Numbers(
@@ -85,7 +86,11 @@ def three_jobs(pick: Pick) -> Task:
         answers={
             "per_second": Numbers(
                 1000 * three.throughput[0],
-                {early: 1000 * two.throughput[0], bound: 1000 / means.max()},
+                {
+                    early: 1000 * two.throughput[0],
+                    bound: 1000 / means.max(),
+                    "This is a rate per millisecond, not per second.": three.throughput[0],
+                },
             ),
             "numbers": Numbers(
                 three.in_system,

@@ -59,6 +59,10 @@ def draw_fits(fits: "Fits", ax: Axes | None, unit: str, shade: str = colour(0)) 
         name = f"{candidate.name}: {candidate.distance:.3f}"
         ax.plot(times, 1 - candidate.cdf(times), color=ink, ls=dashes, lw=2, label=name)
     label(ax, f"time t, {unit}" if unit else "time t", "share of times above t", yscale="log")
+    # Each class redraws the axes, and powers of ten with minor ticks are slow to typeset.
+    shares = 0.1 ** np.arange(1 + int(np.log10(2 * len(fits.samples))))
+    ax.set_yticks(shares, [f"{share:g}" for share in shares])
+    ax.minorticks_off()
     label(ax, xlim=(0, times[-1]), ylim=(0.5 / len(fits.samples), 1.3))
     legend(ax, title="law: distance")
     return ax
