@@ -34,9 +34,12 @@ expect.set_options(timeout=120_000)
 
 @pytest.fixture(scope="module", autouse=True)
 def _built():
+    stop = pytest.fail if os.environ.get("CI") else pytest.skip
     if not SITE.exists():
-        stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("The site is not built: run `python -m website`.")
+    built = (SITE / "index.html").stat().st_mtime
+    if any((ROOT / path).stat().st_mtime > built for path in NOTEBOOKS + DOCS):
+        stop("The site is older than its pages: run `python -m website`.")
 
 
 @pytest.fixture
@@ -49,7 +52,9 @@ def visit(page):
 
     def go(address):
         page.goto(f"{SITE.as_uri()}/{address}")
-        page.evaluate("async () => { await window.MathJax?.startup.promise }")
+        page.evaluate(
+            "async () => { await window.MathJax?.startup.promise; await document.fonts.ready }"
+        )
 
     yield go
     assert faults == []
@@ -140,7 +145,6 @@ def test_a_fold_opens_on_typeset_mathematics(visit, page):
 
 def test_a_link_in_jupyters_style_reaches_its_heading(visit, page):
     visit("exercises/04_fifo.html")
-    page.wait_for_load_state("networkidle")
     page.get_by_role("link", name="start page").click()
     expect(page.get_by_role("heading", name="How the exercises work")).to_be_in_viewport()
 
