@@ -43,6 +43,7 @@ def test_links_lead_somewhere(path):
         file, _, anchor = unquote(link).partition("#")
         target = path.parent / file if file else path
         assert target.exists(), link
+        assert path.suffix != ".ipynb" or "docs/" not in file, "a work folder has no docs"
         if anchor:
             headings = re.findall(r"^#+ (.*)$", prose(target), flags=re.MULTILINE)
             assert anchor.lower() in [h.lower().replace(" ", "-") for h in headings], link
