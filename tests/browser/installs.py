@@ -67,6 +67,7 @@ def test_the_course_opens_and_a_lecture_runs(package, tmp_path, page, monkeypatc
     # The stored lecture has no widgets, so these come from this run.
     assert sum("widget-view" in str(output.get("data", {}).keys()) for output in outputs) >= 2
 
-    with running(tmp_path, ["demo", "0"], smolab) as address:
-        page.goto(address)
-        expect(page.locator(".slide img").first).to_be_visible()
+    if package is wheel:  # the demo's templates have to be in it too
+        with running(tmp_path, ["demo", "0"], smolab) as address:
+            page.goto(address)
+            expect(page.locator(".slide img").first).to_be_visible()

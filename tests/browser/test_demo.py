@@ -46,9 +46,3 @@ def test_panels_fill_the_screen_without_code_and_move(demo, page):
     page.keyboard.press("PageDown")
     expect(second.locator("img")).to_be_in_viewport(ratio=1)
     assert set(requested) <= {"127.0.0.1", None}
-
-
-def test_one_lecture_opens_at_once(tmp_path, page):
-    with running(tmp_path, ["demo", "0"]) as address:
-        page.goto(address)
-        expect(page.locator(".slide img").first).to_be_visible()

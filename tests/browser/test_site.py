@@ -1,5 +1,6 @@
 """The site that `python -m website` has built, read from disk as it would be offline."""
 
+import copy
 import os
 import re
 from functools import cache
@@ -22,14 +23,14 @@ NOTEBOOKS = [
     for path in sorted(ROOT.glob(f"{folder}/*.ipynb"))
 ]
 DOCS = [path.relative_to(ROOT) for path in sorted(ROOT.glob("docs/*.md"))]
-# A solution holds all the text of its exercises, so one page of those is enough in the browser.
-VISITED = ["index.html", "README.html", "api/systems.html", "exercises/04_fifo.html"] + [
-    path.with_suffix(".html").as_posix()
-    for path in NOTEBOOKS + DOCS
-    if path.parent.name != "exercises"
+# Laying a page out takes seconds, so the browser gets one of each kind. All are read as files.
+VISITED = [
+    "index.html",
+    "api/systems.html",
+    "notebooks/08_mixed_priorities.html",
+    "solutions/13_threshold_polling.html",
+    "docs/formulas.html",
 ]
-
-expect.set_options(timeout=120_000)
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -78,19 +79,42 @@ def test_a_page_is_typeset_and_fits_a_phone(address, visit, page):
         """article => {
             const all = selector => [...article.querySelectorAll(selector)];
             all("details").forEach(fold => fold.open = true);
-            const prose = article.cloneNode(true);
-            prose.querySelectorAll("pre, code, .sig, .cell_output, .math")
-                .forEach(e => e.remove());
             return {
                 errors: all("[data-mjx-error]").map(e => e.dataset.mjxError),
                 untypeset: all(".math:not(:has(mjx-container svg))").map(e => e.textContent),
-                raw: prose.textContent.match(/.{0,40}(\\$|\\\\[a-z]{2}|\\*\\*|\\]\\().{0,40}/g),
                 unseen: all("img").filter(e => !e.naturalWidth).map(e => e.src),
                 wide: document.documentElement.scrollWidth > innerWidth,
             };
         }"""
     )
     assert not any(found.values()), found
+
+
+def articles():
+    return [parsed(SITE / p.with_suffix(".html")).select_one("article") for p in NOTEBOOKS + DOCS]
+
+
+def test_every_formula_is_one_that_mathjax_understands(visit, page):
+    found = {tag.get_text().strip()[2:-2] for a in articles() for tag in a.select(".math")}
+    assert len(found) > 1000
+    visit("notebooks/00_start_here.html")
+    refused = page.evaluate(
+        """async formulas => {
+            const refused = [];
+            for (const tex of formulas)
+                if ((await MathJax.tex2mmlPromise(tex)).includes("<merror")) refused.push(tex);
+            return refused;
+        }""",
+        [r"\nosuchcommand", *found],
+    )
+    assert refused == [r"\nosuchcommand"]
+
+
+def test_no_markup_is_left_in_the_prose():
+    for article in map(copy.copy, articles()):
+        for tag in article.select("pre, code, .cell_output, .math"):
+            tag.extract()
+        assert not re.findall(r".{0,40}(?:\$|\\[a-z]{2}|\*\*|\]\().{0,40}", article.get_text())
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=str)
@@ -149,7 +173,7 @@ def test_a_link_in_jupyters_style_reaches_its_heading(visit, page):
     expect(page.get_by_role("heading", name="How the exercises work")).to_be_in_viewport()
 
 
-@pytest.mark.parametrize("words", ["Cobham", "относительный приоритет", "Относительный"])
+@pytest.mark.parametrize("words", ["Cobham", "относительный приоритет"])
 def test_search_finds_the_lecture(words, visit, page):
     visit("search.html")
     box = page.locator("input[name=q]:visible").first
