@@ -21,11 +21,16 @@ from smolab.course.exercises import start
 TEXT_STUB = "*Your reasoning here.*"
 
 
-def checked_names(source: str) -> list[str]:
-    """The variables that a cell passes to `work.check`."""
+def checked_answers(source: str) -> dict[str, str]:
+    """What a cell passes to `work.check`: the expression for each answer."""
     calls = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)]
     checks = [call for call in calls if ast.unparse(call.func) == "work.check"]
-    return [ast.unparse(keyword.value) for call in checks for keyword in call.keywords]
+    return {str(given.arg): ast.unparse(given.value) for call in checks for given in call.keywords}
+
+
+def checked_names(source: str) -> list[str]:
+    """The variables that a cell passes to `work.check`."""
+    return list(checked_answers(source).values())
 
 
 class _LeavePlaceholders(ClearSolutions):  # type: ignore[misc]

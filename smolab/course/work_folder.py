@@ -37,7 +37,7 @@ class Report:
     kept: list[str] = field(default_factory=list)
 
 
-def _checksum(content: bytes) -> str:
+def checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
@@ -73,14 +73,14 @@ def lay_out(folder: Path, origin: Path | None = None) -> Report:
     for source in sorted(path for name in FOLDERS for path in (origin / name).glob("[!.]*.*")):
         name = source.relative_to(origin).as_posix()
         content, target = source.read_bytes(), folder / name
-        present = _checksum(target.read_bytes()) if target.is_file() else None
-        if present != _checksum(content):
+        present = checksum(target.read_bytes()) if target.is_file() else None
+        if present != checksum(content):
             if target.is_symlink() or (target.exists() and (present or "") != laid.get(name)):
                 report.kept.append(name)
                 continue
             write_whole(target, content)
             (report.updated if present else report.added).append(name)
-        laid[name] = _checksum(content)
+        laid[name] = checksum(content)
     manifest = {"format": FORMAT, "files": laid}
     write_whole(folder / MANIFEST, json.dumps(manifest, indent=1).encode())
     return report

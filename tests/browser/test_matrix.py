@@ -5,8 +5,6 @@ from playwright.sync_api import expect
 from smolab.course.refresh import read
 from tests.support import ROOT
 
-expect.set_options(timeout=120_000)
-
 LECTURE = "notebooks/08_mixed_priorities.ipynb"
 
 

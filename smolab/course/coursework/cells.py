@@ -1,11 +1,12 @@
 """Finding the checks and the written answers of an exercise notebook by nbgrader's marks."""
 
-import ast
 import re
 from collections.abc import Sequence
 from typing import Any
 
 from nbgrader.utils import is_grade, is_locked, is_solution
+
+from smolab.course.student_version import checked_answers
 
 
 def grade_id(cell: Any) -> str | None:
@@ -27,16 +28,7 @@ def is_intact(source: str, original: Any) -> bool:
 
 def checks_of(cells: Sequence[Any]) -> dict[str, dict[str, str]]:
     """For each task, the expression that its check takes for each answer."""
-    return {
-        cell.metadata.nbgrader.grade_id: {
-            str(keyword.arg): ast.unparse(keyword.value)
-            for call in ast.walk(ast.parse(cell.source))
-            if isinstance(call, ast.Call) and ast.unparse(call.func) == "work.check"
-            for keyword in call.keywords
-        }
-        for cell in cells
-        if is_check(cell)
-    }
+    return {c.metadata.nbgrader.grade_id: checked_answers(c.source) for c in cells if is_check(c)}
 
 
 def written_cells(cells: Sequence[Any]) -> dict[str, Any]:

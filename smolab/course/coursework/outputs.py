@@ -1,12 +1,11 @@
 """Writing results beside a user's own changes to earlier ones, and never over them."""
 
-import hashlib
 import itertools
 import json
 from pathlib import Path
 
 from smolab.course.coursework.spreadsheets import Rows, as_csv, as_xlsx
-from smolab.course.work_folder import write_whole
+from smolab.course.work_folder import checksum, write_whole
 
 LEDGER = ".written.json"
 
@@ -30,7 +29,7 @@ class Outputs:
             return True
         present = path.read_bytes()
         ours = self._ours.get(self._name(path))
-        return present == content or hashlib.sha256(present).hexdigest() == ours
+        return present == content or checksum(present) == ours
 
     def write(self, name: str, content: bytes) -> None:
         wanted = self.folder / name
@@ -39,7 +38,7 @@ class Outputs:
         if path != wanted:
             self.notices.append(f"You have changed {wanted}, so the new one is {path.name}.")
         write_whole(path, content)
-        self._ours[self._name(path)] = hashlib.sha256(content).hexdigest()
+        self._ours[self._name(path)] = checksum(content)
         write_whole(self.folder / LEDGER, json.dumps(self._ours, indent=1).encode())
 
     def write_table(self, stem: str, rows: Rows) -> None:
